@@ -67,6 +67,9 @@ internal unsafe interface ILanes<TVector>
 
     static abstract TVector Select(TVector mask, TVector whereSet, TVector elsewhere);
 
+    /// <summary>Selects by the sign bit of <paramref name="sign"/>, which needs no mask.</summary>
+    static abstract TVector SelectBySign(TVector sign, TVector whereSet, TVector elsewhere);
+
     static abstract bool IsZero(TVector value);
 
     static abstract float First(TVector value);
@@ -78,6 +81,9 @@ internal unsafe interface ILanes<TVector>
 
     /// <summary>Lane i gets lane <c>i xor distance</c>, for a constant distance below <see cref="Count"/>.</summary>
     static abstract TVector Exchange(TVector value, int distance);
+
+    /// <summary>Lane i gets lane i + 1, and the last gets the first of <paramref name="next"/>.</summary>
+    static abstract TVector Following(TVector value, TVector next);
 
     // The rest treat a lane's bits as a 32-bit integer.
     static abstract TVector FromBits(int bits);

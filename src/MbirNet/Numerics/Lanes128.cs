@@ -97,6 +97,10 @@ internal readonly unsafe struct Lanes128(Vector128<float> lanes) : ILanes<Lanes1
         new(Vector128.ConditionalSelect(mask.lanes, whereSet.lanes, elsewhere.lanes));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes128 SelectBySign(Lanes128 sign, Lanes128 whereSet, Lanes128 elsewhere) =>
+        Select(ShiftRight(sign, 31), whereSet, elsewhere);
+
+    [MethodImpl(AggressiveInlining)]
     public static bool IsZero(Lanes128 value) => value.lanes == Vector128<float>.Zero;
 
     [MethodImpl(AggressiveInlining)]
@@ -112,6 +116,10 @@ internal readonly unsafe struct Lanes128(Vector128<float> lanes) : ILanes<Lanes1
     [MethodImpl(AggressiveInlining)]
     public static Lanes128 Exchange(Lanes128 value, int distance) =>
         Permute(value, new((Vector128<int>.Indices ^ Vector128.Create(distance)).AsSingle()));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes128 Following(Lanes128 value, Lanes128 next) =>
+        new(Vector128.Shuffle(value.lanes.WithElement(0, next.lanes.ToScalar()), Vector128.Create(1, 2, 3, 0)));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes128 FromBits(int bits) => new(Vector128.Create(bits).AsSingle());

@@ -95,6 +95,10 @@ internal readonly unsafe struct Lanes256(Vector256<float> lanes) : ILanes<Lanes2
         new(Vector256.ConditionalSelect(mask.lanes, whereSet.lanes, elsewhere.lanes));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes256 SelectBySign(Lanes256 sign, Lanes256 whereSet, Lanes256 elsewhere) =>
+        new(Avx.BlendVariable(elsewhere.lanes, whereSet.lanes, sign.lanes));
+
+    [MethodImpl(AggressiveInlining)]
     public static bool IsZero(Lanes256 value) => value.lanes == Vector256<float>.Zero;
 
     [MethodImpl(AggressiveInlining)]
@@ -115,6 +119,10 @@ internal readonly unsafe struct Lanes256(Vector256<float> lanes) : ILanes<Lanes2
         2 => new(Avx.Permute(value.lanes, 0b01_00_11_10)),
         _ => new(Avx.Permute2x128(value.lanes, value.lanes, 1)),
     };
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes256 Following(Lanes256 value, Lanes256 next) =>
+        new(Avx2.AlignRight(Avx.Permute2x128(value.lanes, next.lanes, 0x21).AsByte(), value.lanes.AsByte(), 4).AsSingle());
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes256 FromBits(int bits) => new(Vector256.Create(bits).AsSingle());

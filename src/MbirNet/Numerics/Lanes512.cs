@@ -99,6 +99,10 @@ internal readonly unsafe struct Lanes512(Vector512<float> lanes) : ILanes<Lanes5
         new(Vector512.ConditionalSelect(mask.lanes, whereSet.lanes, elsewhere.lanes));
 
     [MethodImpl(AggressiveInlining)]
+    public static Lanes512 SelectBySign(Lanes512 sign, Lanes512 whereSet, Lanes512 elsewhere) =>
+        Select(ShiftRight(sign, 31), whereSet, elsewhere);
+
+    [MethodImpl(AggressiveInlining)]
     public static bool IsZero(Lanes512 value) => value.lanes == Vector512<float>.Zero;
 
     [MethodImpl(AggressiveInlining)]
@@ -114,6 +118,11 @@ internal readonly unsafe struct Lanes512(Vector512<float> lanes) : ILanes<Lanes5
     [MethodImpl(AggressiveInlining)]
     public static Lanes512 Exchange(Lanes512 value, int distance) =>
         Permute(value, new((Vector512<int>.Indices ^ Vector512.Create(distance)).AsSingle()));
+
+    [MethodImpl(AggressiveInlining)]
+    public static Lanes512 Following(Lanes512 value, Lanes512 next) => Permute(
+        Select(Equal(Indices, 0f), next, value),
+        new(((Vector512<int>.Indices + Vector512<int>.One) & Vector512.Create(15)).AsSingle()));
 
     [MethodImpl(AggressiveInlining)]
     public static Lanes512 FromBits(int bits) => new(Vector512.Create(bits).AsSingle());

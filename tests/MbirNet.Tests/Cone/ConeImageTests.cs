@@ -69,6 +69,19 @@ public class ConeImageTests
     }
 
     [Fact]
+    public void Flat_faces_far_from_the_sources_plane_settle_on_the_coarse_levels()
+    {
+        var grid = new ImageGrid(64, 64, 0.5) { Slices = 48 };
+        ConeBeam beam = Circle(64) with { Channels = 76, Rows = 64, ChannelPitch = 1 };
+        var discs = new Phantom([.. ((double[])[-0.7, 0.3, 0.7]).Select(z => new Ellipse(0.04, 13, 13) { RadiusZ = 0.1, Z = z })]);
+        Sinogram measured = PhotonNoise.Add(discs.ToConeSinogram(beam, grid), photons: 10_000, seed: 1);
+        using var reconstructor = new Reconstructor(beam, grid);
+        Volume After(int iterations) =>
+            reconstructor.Reconstruct(measured, Options with { StopThresholdPercent = 0, MaxIterations = iterations }).Volume;
+        Assert.InRange(Metrics.Nrmse(After(5), After(120)), 0, 0.01);
+    }
+
+    [Fact]
     public void The_image_does_not_depend_on_the_unit_of_length()
     {
         const double Unit = 1.0 / 1024;

@@ -19,6 +19,10 @@ public class ConeKernelTests
         AssertExact(new(seed.Item, longestSide: 3, mostSlices: 801));
 
     [SeededProperty(40)]
+    public void So_do_those_of_rows_and_slices_of_about_one_height(DoNotSize<int> seed) =>
+        AssertExact(new(seed.Item, longestSide: 5, mostSlices: 400, matchedHeights: true));
+
+    [SeededProperty(40)]
     public void Back_projection_is_the_transpose_at_any_roll(DoNotSize<int> seed)
     {
         var scan = new RandomCone(seed.Item);

@@ -59,7 +59,7 @@ public sealed class ConeSlabTests : IDisposable
         int before = 0, after = 0;
         var stopping = new InlineProgress<double>(_ =>
         {
-            if (Directory.GetFiles(folder.Root, "checkpoint", SearchOption.AllDirectories).Length > 0 && ++before == 10)
+            if (Directory.GetFiles(folder.Root, "checkpoint", SearchOption.AllDirectories).Length > 0 && ++before == 3)
                 stop.Cancel();
         });
         Assert.ThrowsAny<OperationCanceledException>(() => slabs.Run(plan, Read, Keep, null, budget, stopping, stop.Token));

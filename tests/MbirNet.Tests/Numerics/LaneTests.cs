@@ -59,6 +59,25 @@ public unsafe class LaneTests
     }
 
     [Fact]
+    public void Lanes_are_shifted_and_selected_by_sign_at_every_width()
+    {
+        AssertLanes<Lanes128>();
+        if (RandomScan.Widths.Contains(VectorWidth.Bits256))
+            AssertLanes<Lanes256>();
+        if (RandomScan.Widths.Contains(VectorWidth.Bits512))
+            AssertLanes<Lanes512>();
+
+        static void AssertLanes<TVector>()
+            where TVector : unmanaged, ILanes<TVector>
+        {
+            TVector following = TVector.Following(TVector.Indices, TVector.Indices + TVector.Count);
+            TVector selected = TVector.SelectBySign(TVector.Indices - 1.5f, 7f, 9f);
+            for (int lane = 0; lane < TVector.Count; lane++)
+                Assert.Equal((lane + 1f, lane < 2 ? 7f : 9f), (((float*)&following)[lane], ((float*)&selected)[lane]));
+        }
+    }
+
+    [Fact]
     public void Log2_is_within_its_bound() =>
         AssertFunction(default(Log2), Sweep(-60, 60).Select(MathF.Exp), Math.Log2, exact => 3e-6 + (Math.Abs(exact) * 6e-8));
 

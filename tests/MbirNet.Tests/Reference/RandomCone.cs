@@ -11,7 +11,8 @@ internal sealed class RandomCone
     /// <param name="seed">The seed.</param>
     /// <param name="longestSide">The most pixels along a side of the grid.</param>
     /// <param name="mostSlices">The most slices, and about the most rows.</param>
-    public RandomCone(int seed, int longestSide = 19, int mostSlices = 50)
+    /// <param name="matchedHeights">Whether a slice's shadow is about a row high in all views.</param>
+    public RandomCone(int seed, int longestSide = 19, int mostSlices = 50, bool matchedHeights = false)
     {
         random = new(seed);
         int Size(int most) =>
@@ -34,6 +35,15 @@ internal sealed class RandomCone
             CenterRowOffset = (random.NextDouble() - 0.5) * detectorRows * Pick([0, 0.3, 1.1]),
             Heights = SourceHeights.FromValues([.. Enumerable.Range(0, views).Select(heights)]),
         };
+        if (matchedHeights)
+        {
+            Geometry = Geometry with
+            {
+                SourceToDetector = radius * Pick([8, 16, 60]) * magnification,
+                RowPitch = unit * magnification * Pick([1, 1, 0.94, 1.06]),
+            };
+        }
+
         Grid = Geometry.Complete(
             new(columns, rows, unit, radius) { Slices = slices, CenterHeight = Pick<double?>([null, null, 0.3 * unit]) });
     }

@@ -5,7 +5,7 @@ namespace MbirNet.Projection;
 /// <summary>An upright cone beam and its voxels, and how both are laid out for the kernels.</summary>
 /// <remarks>
 /// An image is <c>[row, column, slice]</c>: a <i>line</i> is the slices of one pixel, padded with zeros to whole vectors. Data
-/// are <c>[view, group, channel, row]</c>, in <i>groups</i> of 16 detector rows. Lengths are in voxels, and heights count cell
+/// are <c>[view, group, channel, row]</c>, in <i>groups</i> of 16 detector rows. Lengths are in pixels, and heights count cell
 /// edges: slice k lies from k to k + 1, and so does detector row k.
 /// </remarks>
 internal sealed class ConeFrame
@@ -17,14 +17,15 @@ internal sealed class ConeFrame
 
     /// <param name="geometry">The scan, with no roll.</param>
     /// <param name="grid">The voxels, with their slices and height set.</param>
-    public ConeFrame(ConeBeam geometry, ImageGrid grid)
+    /// <param name="flatness">A voxel's width over its height. Only coarse levels have voxels that are no cubes.</param>
+    public ConeFrame(ConeBeam geometry, ImageGrid grid, int flatness = 1)
     {
-        (Geometry, Grid, Region) = (geometry, grid, new(grid));
+        (Geometry, Grid, Region, Flatness) = (geometry, grid, new(grid), flatness);
         Slices = grid.Slices!.Value;
         LineLength = VectorWidths.Pad(Slices);
         Groups = VectorWidths.Pad(geometry.Rows) / GroupRows;
         (Channels, CentralRow, RowsPerRadian) =
-            (geometry.Channels, geometry.CenterRow + 0.5, geometry.SourceToDetector / geometry.RowPitch);
+            (geometry.Channels, geometry.CenterRow + 0.5, geometry.SourceToDetector / geometry.RowPitch / flatness);
         double radius = Shapes.Reach(grid);
         (near, far) = ((geometry.SourceToAxis - radius) / grid.PixelSize, (geometry.SourceToAxis + radius) / grid.PixelSize);
     }
@@ -34,6 +35,11 @@ internal sealed class ConeFrame
     public ImageGrid Grid { get; }
 
     public Region Region { get; }
+
+    public int Flatness { get; }
+
+    /// <summary>The height of a slice, in the geometry's unit.</summary>
+    public double SliceHeight => Grid.PixelSize / Flatness;
 
     public int Views => Geometry.Views;
 
@@ -62,7 +68,7 @@ internal sealed class ConeFrame
     public double RowsPerRadian { get; }
 
     /// <summary>The height of a view's source.</summary>
-    public double SourceSlice(int view) => ((Geometry.Height(view) - Grid.CenterHeight!.Value) / Grid.PixelSize) + (Slices / 2.0);
+    public double SourceSlice(int view) => ((Geometry.Height(view) - Grid.CenterHeight!.Value) / SliceHeight) + (Slices / 2.0);
 
     /// <summary>The rows on which some slices cast their shadow in a view, beyond the detector too.</summary>
     public Interval RowsCrossed(int view, Interval slices) => Interval.Cover(
@@ -90,7 +96,7 @@ internal sealed class ConeFrame
     public ImageGrid GridOf(Interval slices) => Grid with
     {
         Slices = slices.Count,
-        CenterHeight = Grid.CenterHeight + ((slices.First + slices.End - Slices) * Grid.PixelSize / 2),
+        CenterHeight = Grid.CenterHeight + ((slices.First + slices.End - Slices) * SliceHeight / 2),
     };
 
     public long LineStart(int row, int column) => (row * ImageRowLength) + ((long)column * LineLength);

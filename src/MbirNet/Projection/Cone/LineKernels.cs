@@ -41,36 +41,42 @@ internal static unsafe class LineKernels<TVector>
     /// <summary>The floats that a line needs beyond its cells, on each side.</summary>
     public const int Slack = 2 * VectorWidths.MaxLanes;
 
+    /// <summary>The floats by which running sums are continued: with 0 before them, and with their total after them.</summary>
+    public static int Pad => 2 * TVector.Count;
+
     /// <summary>
-    /// Writes the sum of the values before each cell, and then a vector of the total. The values lie in groups of 16,
+    /// Writes the sum of the values before each cell, and the <see cref="Pad"/> on each side. The values lie in groups of 16,
     /// <paramref name="groupStride"/> apart.
     /// </summary>
     [MethodImpl(AggressiveOptimization)]
     public static void RunningSums(float* values, long groupStride, int groups, float* sums)
     {
-        TVector lane = TVector.Indices, lastLane = TVector.FromBits(TVector.Count - 1), total = 0f;
-        TVector by1 = Back(1), by2 = Back(2), by4 = Back(4), by8 = Back(8);
-        TVector from1 = TVector.LessThan(0f, lane), from2 = TVector.LessThan(1f, lane);
-        TVector from4 = TVector.LessThan(3f, lane), from8 = TVector.LessThan(7f, lane);
+        TVector odd1 = HasBit(1), odd2 = HasBit(2), odd4 = HasBit(4), odd8 = HasBit(8), total = 0f;
+        TVector.Store(total, sums - Pad);
+        TVector.Store(total, sums - TVector.Count);
         for (; groups > 0; groups--, values += groupStride)
         {
             for (int i = 0; i < ConeFrame.GroupRows; i += TVector.Count, sums += TVector.Count)
             {
-                TVector own = TVector.Load(values + i), sum = own + (TVector.Permute(own, by1) & from1);
-                sum += TVector.Permute(sum, by2) & from2;
+                // Blocks of lanes double in size. Each lane knows its block's sum, and what lies before it in the block.
+                TVector block = TVector.Load(values + i), other = TVector.Exchange(block, 1), before = other & odd1;
+                other = TVector.Exchange(block += other, 2);
+                before += other & odd2;
                 if (TVector.Count > 4)
-                    sum += TVector.Permute(sum, by4) & from4;
+                    before += (other = TVector.Exchange(block += other, 4)) & odd4;
                 if (TVector.Count > 8)
-                    sum += TVector.Permute(sum, by8) & from8;
-                TVector.Store(total + (sum - own), sums);
-                total += TVector.Permute(sum, lastLane);
+                    before += (other = TVector.Exchange(block += other, 8)) & odd8;
+                TVector.Store(total + before, sums);
+                total += block + other;
             }
         }
 
         TVector.Store(total, sums);
+        TVector.Store(total, sums + TVector.Count);
 
         [MethodImpl(AggressiveInlining)]
-        static TVector Back(int distance) => TVector.ToIntegers(TVector.Max(TVector.Indices - distance, 0f));
+        static TVector HasBit(int bit) =>
+            TVector.LessThan(0f, TVector.FromIntegers(TVector.ToIntegers(TVector.Indices) & TVector.FromBits(bit)));
     }
 
     /// <summary>

@@ -22,6 +22,9 @@ internal unsafe struct LineShadows<TVector>
     /// <summary>The channels that the widest shadow touches; 0 if all miss the detector.</summary>
     public int Taps { get; private set; }
 
+    /// <summary>Whether all lines are for <see cref="SlidingEdges{TVector}"/>, and so have a <see cref="SlidingRun"/>.</summary>
+    public bool Slide { get; private set; }
+
     /// <summary>Writes the entries of <see cref="Taps"/> channels as <c>[tap, lane]</c>, times a scale, and then zeros.</summary>
     [MethodImpl(AggressiveInlining)]
     public void CastAcross(in Shadow<TVector> shadow, int channels, TVector scale, TVector* entries)
@@ -43,6 +46,13 @@ internal unsafe struct LineShadows<TVector>
     [MethodImpl(AggressiveInlining)]
     public void CastUp(TVector origin, TVector step, int count, int cells)
     {
+        Slide = TVector.IsZero(TVector.Max(TVector.Abs(step - 1f) - SlidingEdges<TVector>.GreatestExcess, 0f));
+        if (Slide)
+        {
+            CastSliding(origin, step, count, cells);
+            return;
+        }
+
         TVector inverse = 1f / step, from = TVector.Min(TVector.Max(-TVector.Floor(origin * inverse), 0f), count + 1);
         TVector start = TVector.Max(TVector.MultiplyAdd(from, step, origin), 0f);
 
@@ -68,6 +78,12 @@ internal unsafe struct LineShadows<TVector>
         new(Lane<int>(in advanceCell, lane), Lane<int>(in advanceFraction, lane)),
         Lane<float>(in spacing, lane), Lane<float>(in extent, lane));
 
+    [MethodImpl(AggressiveInlining)]
+    public readonly SlidingRun Cells(int lane) => new(
+        Lane<int>(in first, lane), Lane<int>(in last, lane),
+        new(Lane<int>(in startCell, lane), Lane<int>(in startFraction, lane)),
+        new(Lane<int>(in advanceCell, lane), Lane<int>(in advanceFraction, lane)), Lane<float>(in spacing, lane));
+
     /// <summary>
     /// The cells that a line touches, of so many, from the start of a vector. It is empty if the line misses them.
     /// </summary>
@@ -79,10 +95,26 @@ internal unsafe struct LineShadows<TVector>
     }
 
     [MethodImpl(AggressiveInlining)]
+    private void CastSliding(TVector origin, TVector step, int count, int cells)
+    {
+        TVector inverse = 1f / step, vectors = TVector.Floor(origin * inverse * (-1f / TVector.Count));
+        TVector from = TVector.Min(TVector.Max(vectors * TVector.Count, 0f), count);
+        TVector start = TVector.MultiplyAdd(from, step, origin);
+
+        // The end is counted from the start, and the start kept near the cells, so that no rounding can lead beyond their pad.
+        start = TVector.Min(TVector.Max(start, -1.5f - TVector.Count), cells + 1);
+        TVector end = TVector.Min(from + TVector.Floor((cells - start) * inverse) + 1f, count);
+        (first, last, spacing) = (TVector.ToIntegers(from), TVector.ToIntegers(end), step - 1f);
+        Split(start + TVector.Min(spacing * (TVector.Count - 1), 0f), out startCell, out startFraction);
+        Split(step * TVector.Count, out advanceCell, out advanceFraction);
+    }
+
+    [MethodImpl(AggressiveInlining)]
     private static void Split(TVector place, out TVector cell, out TVector fraction)
     {
-        TVector whole = TVector.Floor(place);
-        (cell, fraction) = (TVector.ToIntegers(whole), TVector.ToIntegers((place - whole) * FixedPoint.Unit));
+        // Just below 0, the fraction would round up to 1.
+        TVector whole = TVector.Floor(place), units = TVector.Min((place - whole) * FixedPoint.Unit, FixedPoint.Unit - 1);
+        (cell, fraction) = (TVector.ToIntegers(whole), TVector.ToIntegers(units));
     }
 
     [MethodImpl(AggressiveInlining)]

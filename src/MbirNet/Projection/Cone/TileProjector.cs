@@ -46,7 +46,7 @@ internal sealed unsafe class TileProjector<TVector> : IDisposable
         entries = memory.Pointer + FixedLength;
         edges = entries + ((channels + MostTaps) * VectorWidths.MaxLanes) + Slack;
         gathered = edges + (LinesTogether * lineStride);
-        window = gathered + (LinesTogether * lineStride);
+        window = gathered + (LinesTogether * lineStride) + Slack;
     }
 
     public bool MarginsIntact => memory.MarginsIntact;
@@ -58,9 +58,10 @@ internal sealed unsafe class TileProjector<TVector> : IDisposable
     /// </summary>
     public static long ScratchLength(ConeFrame frame) =>
         FixedLength + ((frame.Channels + MostTaps) * VectorWidths.MaxLanes) + Slack
-        + (2L * LinesTogether * LineStride(frame))
+        + (2L * LinesTogether * LineStride(frame)) + Slack
         + Math.Max(
-            (long)LineTile.MostLines * (frame.LineLength + Group), (frame.Channels + MostTaps) * ((frame.Groups + 1L) * Group));
+            (long)LineTile.MostLines * (frame.LineLength + (2 * Slack)),
+            (frame.Channels + MostTaps) * (((long)frame.Groups * Group) + (2 * Slack)));
 
     /// <summary>Adds the tile's projections to some rows of several views.</summary>
     /// <param name="image">The image from the start of the tile's top row.</param>
@@ -83,11 +84,12 @@ internal sealed unsafe class TileProjector<TVector> : IDisposable
         Interval slices = WholeGroups(Interval.Between(first, end).Within(0, frame.Slices));
         if (slices.Count == 0)
             return;
+        int stride = slices.Count + (2 * LineKernels<TVector>.Pad);
         for (int line = 0; line < tile->Count; line++)
         {
             var (row, column) = tile->Pixel(line);
             float* values = image + frame.LineStart(row - tile->Top, column) + slices.First;
-            LineKernels<TVector>.RunningSums(values, Group, slices.Count / Group, window + ((long)line * (slices.Count + Group)));
+            LineKernels<TVector>.RunningSums(values, Group, slices.Count / Group, window + ((long)line * stride));
         }
 
         for (int view = batch.First; view < batch.End; view++, sums += (long)(channels + MostTaps) * rows.Count)
@@ -98,11 +100,16 @@ internal sealed unsafe class TileProjector<TVector> : IDisposable
                 CastForward(
                     line, (float)(views[view].Height - slices.First), (float)(rows.First - frame.CentralRow), rows, slices);
                 int lines = shadows->Taps == 0 ? 0 : Math.Min(TVector.Count, tile->Count - line);
+                if (shadows->Slide)
+                {
+                    SpreadSliding(lines, window + ((long)line * stride), stride, rows.Count, sums);
+                    continue;
+                }
+
                 for (int lane = 0; lane < lines; lane += LinesTogether)
                 {
                     var lanes = Interval.Between(lane, Math.Min(lane + LinesTogether, lines));
-                    Interpolate(
-                        lanes, window + ((long)(line + lane) * (slices.Count + Group)), slices.Count + Group, slices.Count);
+                    Interpolate(lanes, window + ((long)(line + lane) * stride), stride, slices.Count);
                     Spread(lanes, rows.Count, sums);
                 }
             }
@@ -124,7 +131,7 @@ internal sealed unsafe class TileProjector<TVector> : IDisposable
         if (rows.Count == 0)
             return;
 
-        int stride = rows.Count + Group;
+        int stride = rows.Count + (2 * LineKernels<TVector>.Pad);
         (direction[0], direction[1]) = (views[view].Sin, views[view].Cos);
         Interval touched = ChannelsTouched();
         for (int channel = touched.First; channel < touched.End; channel++)
@@ -134,7 +141,7 @@ internal sealed unsafe class TileProjector<TVector> : IDisposable
                 values, frame.GroupLength, rows.Count / Group, window + ((long)(channel - touched.First) * stride));
         }
 
-        new Span<float>(window + ((long)touched.Count * stride), MostTaps * stride).Clear();
+        new Span<float>(window + ((long)touched.Count * stride), (MostTaps * stride) - LineKernels<TVector>.Pad).Clear();
         for (int line = 0; line < tile->Count; line += TVector.Count)
         {
             CastBack(line, (float)(frame.CentralRow - rows.First), (float)below, rows, slices);
@@ -142,7 +149,13 @@ internal sealed unsafe class TileProjector<TVector> : IDisposable
             for (int lane = 0; lane < lines; lane += LinesTogether)
             {
                 var lanes = Interval.Between(lane, Math.Min(lane + LinesTogether, lines));
-                Gather(lanes, touched, stride, rows.Count + TVector.Count);
+                Gather(lanes, touched, stride, rows.Count + LineKernels<TVector>.Pad);
+                if (shadows->Slide)
+                {
+                    AddSliding(lanes, tile->Place + line, sums + slices.First);
+                    continue;
+                }
+
                 Interpolate(lanes, gathered, lineStride, rows.Count);
                 AddToLines(lanes, tile->Place + line, slices.Count, sums + slices.First);
             }
@@ -244,6 +257,42 @@ internal sealed unsafe class TileProjector<TVector> : IDisposable
                 }
             }
         }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void SpreadSliding(int lines, float* source, int stride, int rows, float* sums)
+    {
+        int taps = shadows->Taps;
+        for (int lane = 0; lane < lines; lane++, source += stride)
+        {
+            int channel = shadows->FirstChannel(lane);
+            float* weights = entries + lane, target = sums + ((long)channel * rows);
+            if (taps == 3)
+            {
+                SlidingEdges<TVector>.Spread<ThreeTaps>(source, shadows->Cells(lane), weights, target, rows);
+            }
+            else if (taps < 3)
+            {
+                SlidingEdges<TVector>.Spread<Two>(source, shadows->Cells(lane), weights, target, rows);
+            }
+            else
+            {
+                for (int tap = 0; tap < Math.Min(taps, channels - channel); tap += MostTaps)
+                {
+                    SlidingEdges<TVector>.Spread<Four>(
+                        source, shadows->Cells(lane), weights + (tap * TVector.Count), target + ((long)tap * rows), rows);
+                }
+            }
+        }
+    }
+
+    [MethodImpl(AggressiveOptimization)]
+    private void AddSliding(Interval lanes, int* places, float* sums)
+    {
+        float* source = gathered;
+        long length = frame.LineLength;
+        for (int lane = lanes.First; lane < lanes.End; lane++, source += lineStride)
+            SlidingEdges<TVector>.AddTo(source, shadows->Cells(lane), sums + (places[lane] * length));
     }
 
     [MethodImpl(AggressiveOptimization)]

@@ -23,7 +23,8 @@ internal readonly record struct ConeMemory(
         int images = ConeState.Images + (proximal ? 1 : 0);
         ConeFrame[] coarse = [.. ConeStart.Levels(frame)];
         long coarseArrays = coarse.Sum(level => (3 * level.DataLength) + (images * level.ImageLength));
-        long state = frame.DataLength + (images * frame.ImageLength) + (coarse.FirstOrDefault()?.ImageLength ?? 0);
+        long handedUp = coarse.Take(1).Sum(level => level.ImageLength + level.DataLength);
+        long state = frame.DataLength + (images * frame.ImageLength) + handedUp;
         long scratch = new[]
         {
             RayStep<Numerics.Lanes128>.ScratchLength(frame), ImageStep<Numerics.Lanes128>.ScratchLength(frame),

@@ -154,7 +154,7 @@ internal sealed class ConeSolution : ISolution
             ? new ConeStart(workspace, options.StopThresholdPercent, meter, driver).Create(data, model, target, extent.Wanted)
             : new(frame, workspace, ConeStart.NameOf(0), resumed: saved is not null);
         solver = ConeSolver.Create(data, model, state, target, extent.Wanted, workspace, driver);
-        solver.Margin = saved?.Margin ?? 1;
+        state.Margin = saved?.Margin ?? state.Margin;
         return saved?.Iterations ?? 0;
     }
 
@@ -163,7 +163,7 @@ internal sealed class ConeSolution : ISolution
         try
         {
             double change = solver!.Iterate(driver);
-            checkpoint.Write(iteration, solver.Margin);
+            checkpoint.Write(iteration, state!.Margin);
             return change;
         }
         catch (DivergenceException)

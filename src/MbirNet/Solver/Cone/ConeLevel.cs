@@ -5,18 +5,22 @@ using MbirNet.Projection;
 namespace MbirNet.Solver;
 
 /// <summary>
-/// A frame with voxels twice the size of another's, in which pixels and views that such voxels cannot tell apart are joined.
+/// A frame with voxels twice as wide as another's, in which pixels and views that such voxels cannot tell apart are joined.
 /// </summary>
+/// <remarks>
+/// A circle barely measures flat faces far from its plane, which are smooth across a slice and sharp between slices. So the first
+/// levels keep the height of the slices, and settle those faces where that is cheap.
+/// </remarks>
 internal sealed unsafe class ConeLevel
 {
     private const int Group = ConeFrame.GroupRows;
-    private const int ShortestSide = 16, LeastSlices = 4, LeastViews = 16;
+    private const int ShortestSide = 16, LeastSlices = 4, LeastViews = 16, GreatestFlatness = 4;
 
     // The coarse voxels that a point on the rim may move between two views that are joined, and that two pixels may span.
     private const double RimBlur = 1.2, SourceBlur = 0.25, PixelBlur = 1.2;
 
     private readonly ConeFrame fine;
-    private readonly int channelBin, rowBin;
+    private readonly int channelBin, rowBin, sliceBin;
     private readonly Interval[] viewBins;
 
     private ConeLevel(ConeFrame fine)
@@ -24,9 +28,11 @@ internal sealed unsafe class ConeLevel
         this.fine = fine;
         var (geometry, grid) = (fine.Geometry, fine.Grid);
         double voxel = 2 * grid.PixelSize, reach = Math.Max(Shapes.Reach(grid), grid.PixelSize / 2);
-        int Bin(double pitch) => 2 * pitch / geometry.Magnification <= PixelBlur * voxel ? 2 : 1;
-        (channelBin, rowBin) = (Bin(geometry.ChannelPitch), Bin(geometry.RowPitch));
-        viewBins = JoinViews(geometry, RimBlur * voxel / reach, SourceBlur * voxel);
+        sliceBin = fine.Flatness < GreatestFlatness || fine.Slices < 2 * LeastSlices ? 1 : 2;
+        double height = sliceBin * fine.SliceHeight;
+        int Bin(double pitch, double size) => 2 * pitch / geometry.Magnification <= PixelBlur * size ? 2 : 1;
+        (channelBin, rowBin) = (Bin(geometry.ChannelPitch, voxel), Bin(geometry.RowPitch, height));
+        viewBins = JoinViews(geometry, RimBlur * voxel / reach, SourceBlur * height);
 
         int channels = (geometry.Channels + channelBin - 1) / channelBin, rows = (geometry.Rows + rowBin - 1) / rowBin;
         static double Offset(double center, int bin, int count) =>
@@ -46,25 +52,29 @@ internal sealed unsafe class ConeLevel
             },
             new((grid.Columns + 1) / 2, (grid.Rows + 1) / 2, voxel, reach)
             {
-                Slices = (fine.Slices + 1) / 2,
+                Slices = (fine.Slices + sliceBin - 1) / sliceBin,
                 CenterHeight = grid.CenterHeight,
-            });
+            },
+            2 * fine.Flatness / sliceBin);
     }
 
     public ConeFrame Frame { get; }
+
+    public bool JoinsSlices => sliceBin > 1;
 
     /// <summary>The next coarser level; null if it would no longer show the object.</summary>
     public static ConeLevel? Below(ConeFrame fine)
     {
         ImageGrid grid = fine.Grid;
         double side = Math.Min(Math.Max(grid.Rows, grid.Columns), 2 * grid.RoiRadius / grid.PixelSize);
-        return side >= 2 * ShortestSide && Math.Min(fine.Slices, Math.Min(grid.Rows, grid.Columns)) >= 2 * LeastSlices
+        return side >= 2 * ShortestSide && Math.Min(grid.Rows, grid.Columns) >= 2 * LeastSlices
             ? new(fine)
             : null;
     }
 
     /// <summary>The coarse slices that hold some fine ones.</summary>
-    public Interval Halve(Interval slices) => Interval.Between(slices.First / 2, (slices.End + 1) / 2).Within(0, Frame.Slices);
+    public Interval Holding(Interval slices) =>
+        Interval.Between(slices.First / sliceBin, (slices.End + sliceBin - 1) / sliceBin).Within(0, Frame.Slices);
 
     /// <summary>
     /// Fills this level's data with the weighted means of the fine measurements, and the sums of their weights.
@@ -92,6 +102,40 @@ internal sealed unsafe class ConeLevel
             }
         });
     }
+
+    /// <summary>Divides this level's duals by their weights, which leaves the residuals that they stand for.</summary>
+    public void ToResiduals(ConeData data, FloatStore duals, ConeWorkspace workspace, ParallelDriver driver) =>
+        driver.For(Frame.Views, [MethodImpl(MethodImplOptions.AggressiveOptimization)] (view, worker) =>
+        {
+            int length = Frame.GroupLength;
+            float* scratch = workspace.Scratch(worker, 2L * length);
+            for (int group = 0; group < Frame.Groups; group++)
+            {
+                long start = Frame.GroupStart(view, group);
+                float* s = duals.Open(start, length, scratch), w = data.OpenWeights(view, group, scratch + length);
+                for (int i = 0; i < length; i++)
+                    s[i] = w[i] > 0 ? s[i] / w[i] : 0;
+                duals.Save(start, length, s);
+            }
+        });
+
+    /// <summary>Gives each fine ray the dual that its weight and the residual of its coarse ray make.</summary>
+    public void Unbin(FloatStore residuals, ConeData data, FloatStore duals, ConeWorkspace workspace, ParallelDriver driver) =>
+        driver.For(Frame.Views, (view, worker) =>
+        {
+            float* scratch = workspace.Scratch(worker, 3L * fine.GroupLength);
+            for (int group = 0; group < fine.Groups; group++)
+            {
+                float* coarse = residuals.Open(Frame.GroupStart(view, group / rowBin), Frame.GroupLength, scratch);
+                for (int joined = viewBins[view].First; joined < viewBins[view].End; joined++)
+                {
+                    long start = fine.GroupStart(joined, group);
+                    float* s = duals.OpenToFill(start, fine.GroupLength, scratch + fine.GroupLength);
+                    FillGroup(coarse, group, data.OpenWeights(joined, group, scratch + (2 * fine.GroupLength)), s);
+                    duals.Save(start, fine.GroupLength, s);
+                }
+            }
+        });
 
     private static Interval[] JoinViews(ConeBeam geometry, double arc, double rise)
     {
@@ -123,6 +167,18 @@ internal sealed unsafe class ConeLevel
                 sums[first + (row >> rowShift)] += w[row] * y[row];
                 sumWeights[first + (row >> rowShift)] += w[row];
             }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FillGroup(float* residuals, int group, float* w, float* s)
+    {
+        int rows = Math.Min(Group, fine.Geometry.Rows - (group * Group)), rowShift = rowBin - 1;
+        for (int channel = 0; channel < fine.Channels; channel++, w += Group, s += Group)
+        {
+            float* coarse = residuals + (channel / channelBin * Group) + (group * Group / rowBin % Group);
+            for (int row = 0; row < Group; row++)
+                s[row] = row < rows ? w[row] * coarse[row >> rowShift] : 0;
         }
     }
 }

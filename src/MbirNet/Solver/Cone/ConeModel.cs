@@ -8,9 +8,16 @@ namespace MbirNet.Solver;
 /// <param name="Relaxation">The factor on each voxel's step, or null to choose it.</param>
 internal sealed record ConeModel(QGgmrf? Markov, double SigmaX, double Factor, bool Positivity, double? Relaxation)
 {
-    // The difference between neighbours, in units of σx, at which the prior's curvature is taken. Edges are softer than that, and
-    // settle last, so ρ is put somewhat lower.
-    private const double TypicalDifference = 0.05, RhoShare = 0.7;
+    // The difference between neighbours, in units of σx, at which the prior's curvature is taken.
+    private const double TypicalDifference = 0.05;
+
+    // Edges are softer than that, and settle last, so ρ is put somewhat lower. A coarse level is there to fit the data.
+    private const double FineRhoShare = 0.7, CoarseRhoShare = 1.5;
+
+    /// <summary>What the prior's pairs between slices are multiplied by, where voxels are flat.</summary>
+    public double IntersliceFactor { get; private init; } = 1;
+
+    private double RhoShare { get; init; } = FineRhoShare;
 
     /// <summary>
     /// ρ. An error fades fastest where it lies between the data's curvature and the prior's, so it is put where they meet.
@@ -28,15 +35,22 @@ internal sealed record ConeModel(QGgmrf? Markov, double SigmaX, double Factor, b
         return RhoShare * Math.Cbrt(data * data * prior);
     }
 
-    /// <summary>The same objective for voxels twice the size.</summary>
+    /// <summary>The same objective for voxels twice as wide, and perhaps twice as high.</summary>
     /// <remarks>
-    /// A large voxel stands for 8 small ones. A large pair stands for 4 pairs across an edge, and along a smooth ramp for 8 that
-    /// differ half as much: the factor meets the two halfway.
+    /// Where a large voxel stands for n small ones, a large pair stands for n/2 pairs across an edge, and along a smooth ramp for
+    /// n that differ half as much: the factor meets the two halfway. A pair of slices that are not joined stands for n.
     /// </remarks>
-    public ConeModel Coarser() => this with
+    public ConeModel Coarser(bool joinsSlices)
     {
-        SigmaX = 2 * SigmaX,
-        Factor = Factor * (Markov is null ? 8 : Math.Sqrt(4 * 8 / Math.Pow(2, Markov.P))),
-        Relaxation = null,
-    };
+        int voxels = joinsSlices ? 8 : 4;
+        double pairs = Markov is null ? voxels : voxels / Math.Sqrt(Math.Pow(2, 1 + Markov.P));
+        return this with
+        {
+            SigmaX = 2 * SigmaX,
+            Factor = Factor * pairs,
+            IntersliceFactor = joinsSlices ? IntersliceFactor : IntersliceFactor * voxels / pairs,
+            Relaxation = null,
+            RhoShare = CoarseRhoShare,
+        };
+    }
 }

@@ -16,9 +16,6 @@ internal abstract class ConeSolver : IDisposable
 
     public abstract bool MarginsIntact { get; }
 
-    /// <summary>The factor on <see cref="RayBound"/>, which grows if the steps show that to be too low.</summary>
-    public double Margin { get; set; } = 1;
-
     /// <param name="data">The measurements.</param>
     /// <param name="model">The prior.</param>
     /// <param name="state">The start, which is iterated in place.</param>
@@ -95,7 +92,7 @@ internal sealed unsafe class ConeSolver<TVector> : ConeSolver
 
     public override double Iterate(ParallelDriver driver)
     {
-        float relaxation = ++iterations % 2 == 1 ? 1 : LongRelaxation, scale = (float)(Margin / rho);
+        float relaxation = ++iterations % 2 == 1 ? 1 : LongRelaxation, scale = (float)(state.Margin / rho);
         projector.Project(
             state.Lead,
             (view, group, values, stride, worker) =>
@@ -107,7 +104,7 @@ internal sealed unsafe class ConeSolver<TVector> : ConeSolver
         // The method is stable while |AᵀΔs|²/ρ ≤ Δsᵀ·(G/ρ + V/2)·Δs. What breaks that grows, and so soon shows in the steps.
         double share = byLines.Sum() / rho / (relaxation * relaxation * byGroup.Sum());
         if (share > AlarmingShare && iterations > UncheckedIterations && lastPercent > RoundingPercent)
-            Margin *= Math.Min(GreatestRaise, share / SafeShare);
+            state.Margin *= Math.Min(GreatestRaise, share / SafeShare);
 
         // For q < 2 equal neighbours would hold each other fast. The least difference follows the steps, and so frees them.
         double transition = Math.Min(model.Markov?.T ?? 1, 1) * model.SigmaX;

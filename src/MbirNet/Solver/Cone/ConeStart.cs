@@ -13,6 +13,9 @@ internal sealed class ConeStart(ConeWorkspace workspace, double stopPercent, Pro
     // The next level changes the image by some percent anyway, so a level may end at so many times the threshold.
     private const double UsualStopPercent = 0.02, Leniency = 15;
 
+    // An iteration costs about so many times less at each level, which may therefore go that much further.
+    private const double CostRatio = 5;
+
     /// <summary>The levels below a frame, from the finest.</summary>
     public static IEnumerable<ConeFrame> Levels(ConeFrame frame)
     {
@@ -25,13 +28,22 @@ internal sealed class ConeStart(ConeWorkspace workspace, double stopPercent, Pro
     {
         if (ConeLevel.Below(data.Frame) is not { } below)
             return new(data.Frame, workspace, NameOf(level), resumed: false);
-        ConeState coarse = Solve(below, data, model.Coarser(), target, below.Halve(wanted), level + 1);
+        ConeState coarse = Solve(below, data, model.Coarser(below.JoinsSlices), target, below.Holding(wanted), level + 1);
         ConeState? state = null;
         try
         {
-            coarse.KeepOnlyImage();
+            // Only the coarse image and residuals are alive beside the fine state.
+            coarse.Lead.Dispose();
+            coarse.Pull.Dispose();
             state = new(data.Frame, workspace, NameOf(level), resumed: false);
             LineResampling.Resample(below.Frame, coarse.Image, data.Frame, [state.Image, state.Lead], workspace, driver);
+
+            // Without the duals that hold it there, the prior would undo what the rays barely measure, and they regrow slowly.
+            below.Unbin(coarse.Duals, data, state.Duals, workspace, driver);
+
+            // What breaks the bound is smooth across a slice, so it shows first on a coarse grid. A start from zeros shows more.
+            if (ConeLevel.Below(below.Frame) is not null)
+                state.Margin = coarse.Margin;
             return state;
         }
         catch
@@ -62,7 +74,7 @@ internal sealed class ConeStart(ConeWorkspace workspace, double stopPercent, Pro
             using var solver = ConeSolver.Create(data, model, state, target, wanted, workspace, driver);
             if (ConeLevel.Below(shape.Frame) is null)
                 SeedEnds(solver, shape.Frame, state);
-            double tolerance = Leniency * Math.Max(stopPercent, UsualStopPercent) / level;
+            double tolerance = Leniency * Math.Max(stopPercent, UsualStopPercent) / Math.Pow(CostRatio, level - 1);
             for (int iteration = 1; iteration <= MostIterationsAtHalfSize * level; iteration++)
             {
                 double change = solver.Iterate(driver);
@@ -71,6 +83,7 @@ internal sealed class ConeStart(ConeWorkspace workspace, double stopPercent, Pro
                     break;
             }
 
+            shape.ToResiduals(data, state.Duals, workspace, driver);
             return state;
         }
         catch

@@ -47,6 +47,9 @@ internal sealed class ConeState : IDisposable
     /// <summary>s, which tends to the weighted residual.</summary>
     public FloatStore Duals { get; }
 
+    /// <summary>The factor on <see cref="RayBound"/>, which grows if the steps show that to be too low.</summary>
+    public double Margin { get; set; } = 1;
+
     public bool MarginsIntact => stores.All(entry => entry.Store.MarginsIntact);
 
     /// <summary>Frees all but the image, whose reader can then take their place. Files stay.</summary>

@@ -136,10 +136,10 @@ internal sealed unsafe class ImageStep<TVector> : IDisposable
         double strength = Math.Min(GreatestStrength, model.Factor * curvature.Scale / rho);
         var weights = markov.NormalisedWeights;
         (nearest, diagonal) = ((float)(strength * weights.Nearest), (float)(strength * weights.Diagonal));
-        interslice = (float)(strength * weights.Interslice);
+        interslice = (float)(strength * weights.Interslice * model.IntersliceFactor);
 
         // The best factor for the linear problem of a flat image, where Jacobi's method converges at this rate.
-        double jacobiRate = strength / (1 + strength);
+        double coupling = (4.0 * (nearest + diagonal)) + (2 * interslice), jacobiRate = coupling / (1 + coupling);
         relaxation =
             (float)(model.Relaxation ?? Math.Min(GreatestRelaxation, 2 / (1 + Math.Sqrt(1 - (jacobiRate * jacobiRate)))));
     }

@@ -71,14 +71,15 @@ internal static unsafe class LineResampling
             if (share == 0 || !from.Region.Contains(y, x))
                 continue;
             float* values = source.Open(from.LineStart(y, x), from.Slices, scratch + from.LineLength);
-            System.Numerics.Tensors.TensorPrimitives.MultiplyAdd(
-                new ReadOnlySpan<float>(values, from.Slices), share, mixed, mixed);
+            for (int slice = 0; slice < mixed.Length; slice++)
+                mixed[slice] += share * values[slice];
             total += share;
         }
 
+        float heightRatio = (float)(to.SliceHeight / from.SliceHeight);
         for (int slice = 0; total > 0 && slice < to.Slices; slice++)
         {
-            var (below, up) = Locate(slice, to.Slices, from.Slices, ratio);
+            var (below, up) = Locate(slice, to.Slices, from.Slices, heightRatio);
             line[slice] = (up == 0 ? mixed[below] : float.Lerp(mixed[below], mixed[below + 1], up)) * (ratio / total);
         }
     }

@@ -34,7 +34,7 @@ internal sealed class RayBound
     {
         var (geometry, voxel) = (frame.Geometry, frame.Grid.PixelSize);
         density = new(frame);
-        double width = geometry.PitchAtAxis / voxel, height = geometry.RowPitch / geometry.Magnification / voxel;
+        double width = geometry.PitchAtAxis / voxel, height = geometry.RowPitch / geometry.Magnification / frame.SliceHeight;
         double radius = (Shapes.Reach(frame.Grid) / voxel) + 0.5, source = geometry.SourceToAxis / voxel;
 
         double highest = HighestCorner * Math.Min(1, width);
