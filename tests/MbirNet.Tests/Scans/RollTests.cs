@@ -109,6 +109,19 @@ public class RollTests
     }
 
     [Fact]
+    public void Layers_across_the_axis_do_not_shrink_the_roll()
+    {
+        var angles = Angles.EvenlySpacedDegrees(0, 720, 180);
+        var helix = new ConeBeam(angles, 64, 24, 400, 2) { ChannelPitch = 2, Heights = SourceHeights.Helix(angles, 8) };
+        var discs = new Phantom(Enumerable.Range(-3, 7).Select(layer => new Ellipse(0.02, 22, 22) { RadiusZ = 0.1, Z = layer / 3.5 }));
+        Sinogram lines = discs.ToConeSinogram(helix with { RollDegrees = 2 }, new(64, 64) { Slices = 56 });
+        var reader = new WholeViews(new(lines, angles), MbirNet.Preprocessing.InputKind.Attenuation);
+        MirrorFit fit = MirrorFit.Of(new(helix, 24, reader.Read), DetectorFrame.Of(helix), null, isReversed: false, 512)!;
+
+        Assert.Equal(2, double.RadiansToDegrees(fit.Frame.Roll), tolerance: 0.1);
+    }
+
+    [Fact]
     public void A_roll_that_the_scan_records_is_applied_to_a_fan_of_its_rows()
     {
         GrainScan truth = GrainScan.Fan(views: 60, rows: 12) with { RollDegrees = 2 };

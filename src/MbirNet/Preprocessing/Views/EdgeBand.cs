@@ -59,6 +59,12 @@ internal sealed class EdgeBand
         if (rows.Length == 0)
             return null;
 
+        if (rows.Length >= LeastSlopeRows)
+        {
+            ReplaceOutliers(rows, row => row.Outer, views);
+            ReplaceOutliers(rows, row => row.Inner, views);
+        }
+
         var band = new EdgeBand(sample.Views) { Position = (left ? -1 : 1) * (1 - (2f * half / sample.Channels)) };
         band.Fill(rows, views);
         float rise = rows.Average(row => row.Rise), height = peak - rows.Average(row => row.Level);
@@ -78,6 +84,23 @@ internal sealed class EdgeBand
         float slope = (last.Level - first.Level) / (last.Height - first.Height);
         float OnLine(RowEdge row) => first.Level + (slope * (row.Height - first.Height));
         return Array.TrueForAll(rows, row => Math.Abs(OnLine(row) - row.Level) <= tolerance);
+    }
+
+    /// <summary>A zinger can fill half of a narrow band, but only in one row: a value far from the other rows' takes theirs.</summary>
+    private static void ReplaceOutliers(RowEdge[] rows, Func<RowEdge, float[]> half, int[] views)
+    {
+        float[][] changes = Array.ConvertAll(views, view => Array.ConvertAll(rows, row => half(row)[view] - row.Level));
+        float[] deviations = Array.ConvertAll(changes, change => Robust.Deviation(change));
+        float usual = Robust.Median(deviations);
+        for (int place = 0; place < views.Length; place++)
+        {
+            float median = Robust.Median(changes[place]), most = 2 * Deviations * Math.Max(usual, deviations[place]);
+            for (int row = 0; row < rows.Length; row++)
+            {
+                if (Math.Abs(changes[place][row] - median) > most)
+                    half(rows[row])[views[place]] = rows[row].Level + median;
+            }
+        }
     }
 
     private void Fill(RowEdge[] rows, int[] views)

@@ -21,6 +21,10 @@ internal sealed record MirrorFit(DetectorFrame Frame, double CenterError, double
     private const int PartsAcross = 4, PartsDown = 4, PartsRound = 2;
     private const double Settled = 0.01, LongestStep = 2, MostRoll = Math.PI / 8;
 
+    // Slopes that were taken at another roll draw the fit towards it, so they are taken again if it turns by so many pixels.
+    private const double NotableTurn = 0.2;
+    private const int MostRepeats = 2;
+
     // The unknowns: the centre, the roll, and how far the object rose between the two sides, as stages do.
     private const int Unknowns = 3;
 
@@ -36,9 +40,10 @@ internal sealed record MirrorFit(DetectorFrame Frame, double CenterError, double
         var state = new State(start, 0);
         Sums? sums = null;
         int finest = Math.Min(longestSide, Math.Max(views.Rows, views.Channels));
-        for (int side = CoarsestSide, count = RaysAtCoarsest; ; side *= 2, count *= 4)
+        for (int side = CoarsestSide, count = RaysAtCoarsest, repeats = 0; ;)
         {
-            var level = new Level(views, side, shifts);
+            double slopesRoll = state.Frame.Roll;
+            var level = new Level(views, side, state.Frame, shifts);
             List<RayPair> rays = views.Rays(Math.Min(count, MostRays), state.Frame, isReversed);
             for (int step = 0; step < MostSteps; step++)
             {
@@ -52,6 +57,12 @@ internal sealed record MirrorFit(DetectorFrame Frame, double CenterError, double
             }
 
             if (side < finest)
+            {
+                (side, count) = (2 * side, 4 * count);
+                continue;
+            }
+
+            if (Math.Abs(state.Frame.Roll - slopesRoll) > NotableTurn * level.RollUnit && repeats++ < MostRepeats)
                 continue;
             var (centerError, rollError) = (sums!.Error(0) * level.CenterUnit, sums.Error(1) * level.RollUnit);
             return new(state.Frame, centerError, rollError, sums.Misfit.Sum() / sums.Energy.Sum(), sums.Shares());
@@ -61,14 +72,14 @@ internal sealed record MirrorFit(DetectorFrame Frame, double CenterError, double
     private readonly record struct State(DetectorFrame Frame, double Rise);
 
     /// <summary>The views at one size. The unknowns are counted in units that move a ray by about one of its pixels.</summary>
-    private sealed class Level(OppositeViews views, int side, IReadOnlyList<double>? shifts)
+    private sealed class Level(OppositeViews views, int side, DetectorFrame rough, IReadOnlyList<double>? shifts)
     {
         private const double Nudge = 0.25;
 
         // The filter of the slopes makes up values so near the detector's ends.
         private const double Border = 2;
 
-        private readonly ViewImage?[] slopes = views.Slopes(side);
+        private readonly ViewImage?[] slopes = views.Slopes(side, rough);
         private readonly double across = Block(views.Channels, side), down = Block(views.Rows, side);
 
         public double CenterUnit => across;

@@ -65,11 +65,11 @@ internal sealed class OppositeViews
     private double Extrapolation => MostExtrapolation + Math.Min(geometry.Views - usable.Length, MostStepsForUnusable);
 
     /// <summary>The slopes of the views that were read, by their number, with no side longer than this.</summary>
-    public ViewImage?[] Slopes(int longestSide)
+    public ViewImage?[] Slopes(int longestSide, DetectorFrame frame)
     {
         var slopes = new ViewImage?[geometry.Views];
         foreach (var (view, image) in images)
-            slopes[view] = image.Reduced(longestSide).Slopes();
+            slopes[view] = image.Reduced(longestSide).Slopes(frame);
         float most = Robust.Median([.. images.Keys.Select(view => Steep(slopes[view]!.Values))]);
         foreach (int view in most > 0 ? images.Keys : Enumerable.Empty<int>())
             TensorPrimitives.Clamp(slopes[view]!.Values, -most, most, slopes[view]!.Values);

@@ -22,25 +22,16 @@ internal sealed record ViewImage(float[] Values, int Rows, int Channels, int Row
         return new(values, Rows / down, Channels / across, RowsInBlock * down, ChannelsInBlock * across);
     }
 
-    /// <summary>The slope along the channels after a binomial blur, which is blind to a view's level and to most noise.</summary>
-    public ViewImage Slopes()
+    /// <summary>The slope across the axis after a binomial blur, which is blind to a view's level and to most noise.</summary>
+    /// <remarks>Along a rolled detector's rows, a slope has a part along the axis, which a mirror image does not reverse.</remarks>
+    public ViewImage Slopes(DetectorFrame frame)
     {
         ReadOnlySpan<float> blur = [1 / 16f, 4 / 16f, 6 / 16f, 4 / 16f, 1 / 16f];
         ReadOnlySpan<float> slope = [-1 / 32f, -4 / 32f, -5 / 32f, 0, 5 / 32f, 4 / 32f, 1 / 32f];
-        ViewImage slopes = this with { Values = new float[Values.Length] };
-        var blurred = new float[Channels];
-        for (int row = 0; row < Rows; row++)
-        {
-            Array.Clear(blurred);
-            for (int tap = 0; tap < blur.Length; tap++)
-            {
-                int neighbour = Math.Clamp(row + tap - (blur.Length / 2), 0, Rows - 1);
-                TensorPrimitives.MultiplyAdd(Line(neighbour), blur[tap], blurred, blurred);
-            }
-
-            LineFilter.Apply(blurred, slope, -(slope.Length / 2), slopes.Line(row));
-        }
-
+        ViewImage slopes = Filtered(blur, slope);
+        float tilt = (float)(Math.Tan(frame.Roll) / frame.RowHeight * ChannelsInBlock / RowsInBlock);
+        if (tilt != 0)
+            TensorPrimitives.MultiplyAdd<float>(Filtered(slope, blur).Values, -tilt, slopes.Values, slopes.Values);
         return slopes;
     }
 
@@ -56,5 +47,24 @@ internal sealed record ViewImage(float[] Values, int Rows, int Channels, int Row
             float.Lerp(Values[upper + left], Values[upper + right], x - left),
             float.Lerp(Values[lower + left], Values[lower + right], x - left),
             y - top);
+    }
+
+    private ViewImage Filtered(ReadOnlySpan<float> overRows, ReadOnlySpan<float> overChannels)
+    {
+        ViewImage filtered = this with { Values = new float[Values.Length] };
+        var mixed = new float[Channels];
+        for (int row = 0; row < Rows; row++)
+        {
+            Array.Clear(mixed);
+            for (int tap = 0; tap < overRows.Length; tap++)
+            {
+                int neighbour = Math.Clamp(row + tap - (overRows.Length / 2), 0, Rows - 1);
+                TensorPrimitives.MultiplyAdd(Line(neighbour), overRows[tap], mixed, mixed);
+            }
+
+            LineFilter.Apply(mixed, overChannels, -(overChannels.Length / 2), filtered.Line(row));
+        }
+
+        return filtered;
     }
 }

@@ -67,6 +67,16 @@ public class TroubleTests
     }
 
     [Fact]
+    public void Zingers_in_the_air_are_not_taken_for_a_change_of_the_beam()
+    {
+        Sinogram views = Clean.Views.Map((value, _, _) => value);
+        for (int view = 5; view < views.Views; view += 20)
+            views.Slice(view % Rows).GetRowSpan(view)[..3].Fill(40_000);
+
+        Assert.DoesNotContain((Clean with { Views = views }).Prepare(Troubles.Beam).Decisions, decision => decision.Topic == "Beam");
+    }
+
+    [Fact]
     public void Flicker_is_levelled_where_there_is_no_air()
     {
         Exposure steady = Of(HalfTurn, Rock(130));
