@@ -25,9 +25,49 @@ internal abstract class ScannerFormat : FormatReader
         return candidates.Length > 0 && (!TiffFolder.HoldsSeries(folder) || candidates.Any(MayHaveViews));
     }
 
-    public override ImageStack OpenStack(string path, StackOptions options) => OpenViews(path, Read(path));
+    public override ImageStack OpenStack(string path, StackOptions options) =>
+        OrPlain(path, () => OpenViews(path, Read(path)), (plain, _) => plain.OpenStack(path, options));
 
-    public override ScanParts OpenScan(ScanInput input)
+    public override ScanParts OpenScan(ScanInput input) => OrPlain(input.Path, () => OpenRecorded(input), (plain, fault) =>
+    {
+        ScanParts parts = plain.OpenScan(input);
+        return parts with { FindAngles = () => RecordedAngles.ReadBeside(input.Path, parts.Projections.Frames) ?? throw fault };
+    });
+
+    protected abstract ScannerRecord ReadParameters(string path);
+
+    /// <summary>How the views of a parameter file are named, whatever else it says or lacks. They are not counted.</summary>
+    protected abstract NumberedImages ImagesOf(string path);
+
+    /// <summary>Reads the parameter file that was chosen to stand for its whole folder.</summary>
+    protected virtual ScannerRecord ReadInFolder(string path) => ReadParameters(path);
+
+    /// <summary>The parameter files in a folder, one for each scan.</summary>
+    protected virtual string[] Candidates(string folder) => [.. FilesIn(folder)];
+
+    /// <summary>
+    /// A folder whose parameters cannot be used still holds images. Their fault then stops only those who need its angles.
+    /// </summary>
+    private static T OrPlain<T>(string path, Func<T> recorded, Func<FormatReader, InvalidDataException, T> plain)
+    {
+        try
+        {
+            return recorded();
+        }
+        catch (InvalidDataException fault) when (Directory.Exists(path) && TiffFolder.HoldsSeries(path))
+        {
+            try
+            {
+                return plain(new TiffFolderFormat($"{fault.Message} The folder is read as plain images."), fault);
+            }
+            catch (InvalidDataException)
+            {
+                throw fault;
+            }
+        }
+    }
+
+    private ScanParts OpenRecorded(ScanInput input)
     {
         ScannerRecord record = Read(input.Path);
         ImageStack views = input.Own(OpenViews(input.Path, record));
@@ -50,17 +90,6 @@ internal abstract class ScannerFormat : FormatReader
             Notes = record.Notes,
         };
     }
-
-    protected abstract ScannerRecord ReadParameters(string path);
-
-    /// <summary>How the views of a parameter file are named, whatever else it says or lacks. They are not counted.</summary>
-    protected abstract NumberedImages ImagesOf(string path);
-
-    /// <summary>Reads the parameter file that was chosen to stand for its whole folder.</summary>
-    protected virtual ScannerRecord ReadInFolder(string path) => ReadParameters(path);
-
-    /// <summary>The parameter files in a folder, one for each scan.</summary>
-    protected virtual string[] Candidates(string folder) => [.. FilesIn(folder)];
 
     // A folder of reconstructed slices often holds a copy of the parameters, and is still a plain stack.
     private bool MayHaveViews(string parameters)

@@ -4,7 +4,8 @@ using MbirNet.Formats.Stacks;
 namespace MbirNet.Formats.Tiff;
 
 /// <summary>Any folder that no other format claims.</summary>
-internal sealed class TiffFolderFormat : FormatReader
+/// <param name="notes">What is to be said of the folder in any case.</param>
+internal sealed class TiffFolderFormat(params string[] notes) : FormatReader
 {
     public override string? Label => null;
 
@@ -13,14 +14,14 @@ internal sealed class TiffFolderFormat : FormatReader
     public override ImageStack OpenStack(string path, StackOptions options)
     {
         var folder = new TiffFolder(path, excluded: [], views => ListedAngles(path, new(), views));
-        return TiffFolderStack.Open(path, folder.Main, [.. folder.Notes, .. folder.NoteOfCalibrationFiles()]);
+        return TiffFolderStack.Open(path, folder.Main, [.. notes, .. folder.Notes, .. folder.NoteOfCalibrationFiles()]);
     }
 
     public override ScanParts OpenScan(ScanInput input)
     {
         var folder = new TiffFolder(
             input.Path, [input.Options.Flats, input.Options.Darks], views => ListedAngles(input.Path, input.Options, views));
-        return new(input.Own(TiffFolderStack.Open(input.Path, folder.Main, folder.Notes)))
+        return new(input.Own(TiffFolderStack.Open(input.Path, folder.Main, [.. notes, .. folder.Notes])))
         {
             Flats = input.Options.Flats is null ? Fields(folder.Flats) : null,
             Darks = input.Options.Darks is null ? Fields(folder.Darks) : null,

@@ -86,6 +86,13 @@ public sealed class BeamlineLayoutTests(BeamlineLayoutTests.Files files) : IClas
     }
 
     [PythonFact]
+    public void Keys_of_another_number_that_mark_only_projections_are_passed_over()
+    {
+        using var scan = ScanFile.Open(files["stray-keys.h5"]);
+        Assert.Equal(Ramp.Values(105), Ramp.Flat(scan.ReadRows(Rows)));
+    }
+
+    [PythonFact]
     public void A_file_of_flats_alone_serves_as_flats()
     {
         using var scan = ScanFile.Open(files["levels.h5"], new() { Flats = files["only-flats.h5"] });
@@ -147,6 +154,7 @@ public sealed class BeamlineLayoutTests(BeamlineLayoutTests.Files files) : IClas
                  'entry/sample/rotation_angle': all_theta, 'entry@NX_class': 'NXentry'}
         write('keys-in-own-group', nexus)
         write('two-detectors', nexus, {'entry/instrument/webcam/data': views[:2]})
+        write('stray-keys', {'entry/camera/images': views, 'entry/other/image_key': np.zeros(9)})
         write('too-few-keys', nexus, {'entry/instrument/image_key/image_key': keys[1:]})
         write('mapping', under('entry/camera', data=frames[:, None], image_key=keys[:, None]),
               {'entry/stage/theta': all_theta[:, None]})

@@ -128,7 +128,13 @@ public sealed class ScannerTests : IDisposable
         string path = Save(maker, folder.Root, Cone(-60), Views);
         Edit(path, old, replacement);
         Ramp.AssertRefused(path, cause);
-        Assert.Contains(cause, Assert.Throws<InvalidDataException>(() => ScanFile.Open(folder.Root)).Message);
+
+        // The folder's images stay open to those who bring their own angles, or only copy them.
+        using var images = ScanFile.Open(folder.Root);
+        using var stack = ImageStack.Open(folder.Root);
+        Assert.Contains(cause, Assert.Throws<InvalidDataException>(images.ReadAngles).Message);
+        Assert.All([images.Notes[0], stack.Notes[0]], note => Assert.Contains(cause, note));
+        Assert.Equal(Ramp.Flat(Views), Ramp.Flat(images.ReadRows([0, 1, 2, 3])).Take(Ramp.Flat(Views).Length));
     }
 
     [Theory]

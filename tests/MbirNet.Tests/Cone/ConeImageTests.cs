@@ -73,7 +73,7 @@ public class ConeImageTests
     {
         var grid = new ImageGrid(64, 64, 0.5) { Slices = 48 };
         ConeBeam beam = Circle(64) with { Channels = 76, Rows = 64, ChannelPitch = 1 };
-        var discs = new Phantom([.. ((double[])[-0.7, 0.3, 0.7]).Select(z => new Ellipse(0.04, 13, 13) { RadiusZ = 0.1, Z = z })]);
+        var discs = new Phantom(((double[])[-0.7, 0.3, 0.7]).Select(z => new Ellipse(0.04, 13, 13) { RadiusZ = 0.1, Z = z }));
         Sinogram measured = PhotonNoise.Add(discs.ToConeSinogram(beam, grid), photons: 10_000, seed: 1);
         using var reconstructor = new Reconstructor(beam, grid);
         Volume After(int iterations) =>

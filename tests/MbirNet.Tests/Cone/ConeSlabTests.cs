@@ -10,7 +10,8 @@ public sealed class ConeSlabTests : IDisposable
 
     private static readonly ImageGrid Grid = new(32, 32) { Slices = Slices };
     private static readonly ConeBeam Beam = ConeScenes.Circle() with { Rows = 76 };
-    private static readonly Sinogram Measured = PhotonNoise.Add(ConeScenes.Egg.ToConeSinogram(Beam, Grid), photons: 20_000, seed: 1);
+    private static readonly Sinogram Measured =
+        PhotonNoise.Add(ConeScenes.Egg.ToConeSinogram(Beam, Grid), photons: 20_000, seed: 1);
     private static readonly ReconstructionOptions Options = new() { Weighting = Weighting.TransmissionRoot, MaxThreads = 2 };
 
     private readonly TempFolder folder = new();

@@ -113,7 +113,7 @@ public class RollTests
     {
         var angles = Angles.EvenlySpacedDegrees(0, 720, 180);
         var helix = new ConeBeam(angles, 64, 24, 400, 2) { ChannelPitch = 2, Heights = SourceHeights.Helix(angles, 8) };
-        var discs = new Phantom(Enumerable.Range(-3, 7).Select(layer => new Ellipse(0.02, 22, 22) { RadiusZ = 0.1, Z = layer / 3.5 }));
+        var discs = new Phantom(Enumerable.Range(-3, 7).Select(z => new Ellipse(0.02, 22, 22) { RadiusZ = 0.1, Z = z / 3.5 }));
         Sinogram lines = discs.ToConeSinogram(helix with { RollDegrees = 2 }, new(64, 64) { Slices = 56 });
         var reader = new WholeViews(new(lines, angles), MbirNet.Preprocessing.InputKind.Attenuation);
         MirrorFit fit = MirrorFit.Of(new(helix, 24, reader.Read), DetectorFrame.Of(helix), null, isReversed: false, 512)!;

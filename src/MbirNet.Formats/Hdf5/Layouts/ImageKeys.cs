@@ -26,7 +26,7 @@ internal static class ImageKeys
     /// <param name="tree">The file.</param>
     /// <param name="data">The frames.</param>
     /// <param name="count">How many they are.</param>
-    /// <param name="mustFit">Whether keys of another number are an error, even if they lie elsewhere.</param>
+    /// <param name="mustFit">Whether keys of another number that mark any flats or darks are an error, wherever they lie.</param>
     public static Hdf5Node? Find(Hdf5Tree tree, Hdf5Node data, int count, bool mustFit)
     {
         Hdf5File file = tree.File;
@@ -37,7 +37,7 @@ internal static class ImageKeys
             Hdf5Node[] fitting = [.. loose.Where(list => list.ListLength == count).DistinctBy(list => list.Identity)];
             if (fitting.Skip(1).Any(list => !Hdf5Stack.ReadList(file, list).SequenceEqual(Hdf5Stack.ReadList(file, fitting[0]))))
                 throw BadFile.Because(file.Path, $"its lists of keys for {data.Path} disagree{Hdf5Tree.Choices(fitting)}");
-            keys = fitting.FirstOrDefault() ?? loose.FirstOrDefault(_ => mustFit);
+            keys = fitting.FirstOrDefault() ?? loose.FirstOrDefault(list => mustFit && MarksOthers(list));
         }
 
         if (keys is null)
@@ -49,6 +49,8 @@ internal static class ImageKeys
         return inDetector ?? file.Find(keys.Parent, FinerName) ?? file.Find(keys.Parent, keys.Name);
 
         Hdf5Node? FramesBeside(Hdf5Node list) => file.Child(list.Parent, "data");
+
+        bool MarksOthers(Hdf5Node list) => Hdf5Stack.ReadList(file, list).Any(key => key != ProjectionKey);
     }
 
     public static ScanParts Split(Hdf5File file, ScanParts parts, Hdf5Node list)

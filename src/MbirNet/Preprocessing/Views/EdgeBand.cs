@@ -86,7 +86,7 @@ internal sealed class EdgeBand
         return Array.TrueForAll(rows, row => Math.Abs(OnLine(row) - row.Level) <= tolerance);
     }
 
-    /// <summary>A zinger can fill half of a narrow band, but only in one row: a value far from the other rows' takes theirs.</summary>
+    /// <summary>A zinger can fill half of a narrow band, but in one row only, which then gets the others' value.</summary>
     private static void ReplaceOutliers(RowEdge[] rows, Func<RowEdge, float[]> half, int[] views)
     {
         float[][] changes = Array.ConvertAll(views, view => Array.ConvertAll(rows, row => half(row)[view] - row.Level));

@@ -23,7 +23,7 @@ internal sealed record ViewImage(float[] Values, int Rows, int Channels, int Row
     }
 
     /// <summary>The slope across the axis after a binomial blur, which is blind to a view's level and to most noise.</summary>
-    /// <remarks>Along a rolled detector's rows, a slope has a part along the axis, which a mirror image does not reverse.</remarks>
+    /// <remarks>In a rolled detector's row, a slope has a part along the axis, which a mirror does not reverse.</remarks>
     public ViewImage Slopes(DetectorFrame frame)
     {
         ReadOnlySpan<float> blur = [1 / 16f, 4 / 16f, 6 / 16f, 4 / 16f, 1 / 16f];

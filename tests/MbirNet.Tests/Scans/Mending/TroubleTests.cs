@@ -73,7 +73,8 @@ public class TroubleTests
         for (int view = 5; view < views.Views; view += 20)
             views.Slice(view % Rows).GetRowSpan(view)[..3].Fill(40_000);
 
-        Assert.DoesNotContain((Clean with { Views = views }).Prepare(Troubles.Beam).Decisions, decision => decision.Topic == "Beam");
+        Exposure scan = Clean with { Views = views };
+        Assert.DoesNotContain(scan.Prepare(Troubles.Beam).Decisions, decision => decision.Topic == "Beam");
     }
 
     [Fact]
