@@ -90,13 +90,8 @@ public static class FieldOfView
     private static float[] Envelope(Sinogram sample, int row)
     {
         float noise = Robust.Noise(sample.FlatSlice(row));
-        float[] column = new float[sample.Views], high = new float[sample.Channels], envelope = new float[sample.Channels];
-        for (int channel = 0; channel < high.Length; channel++)
-        {
-            sample.Slice(row).GetColumn(channel).CopyTo(column);
-            high[channel] = Robust.Quantile(column, 0.95) - (2.5f * noise);
-        }
-
+        float[] high = Robust.ColumnQuantiles(sample.Slice(row), 0.95), envelope = new float[sample.Channels];
+        TensorPrimitives.Subtract(high, 2.5f * noise, high);
         for (int channel = 0; channel < high.Length; channel++)
         {
             float median = Robust.Median(high.AsSpan(Math.Max(channel - 2, 0)..Math.Min(channel + 3, high.Length)));

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using CommunityToolkit.HighPerformance;
 using MbirNet.Numerics;
 
 namespace MbirNet.Preprocessing;
@@ -21,6 +22,30 @@ internal static class Robust
     {
         Span<float> numbers = Numbers(values, values.Length <= 256 ? stackalloc float[values.Length] : new float[values.Length]);
         return numbers.IsEmpty ? float.NaN : Selection.OfRank(numbers, (int)Math.Round(share * (numbers.Length - 1)));
+    }
+
+    /// <summary>The quantile of each column. Those of one cache line are gathered together.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static float[] ColumnQuantiles(ReadOnlySpan2D<float> values, double share)
+    {
+        const int Together = 16;
+        int height = values.Height;
+        float[] quantiles = new float[values.Width], columns = new float[Math.Min(Together, values.Width) * height];
+        for (int first = 0; first < values.Width; first += Together)
+        {
+            int count = Math.Min(Together, values.Width - first);
+            for (int row = 0; row < height; row++)
+            {
+                ReadOnlySpan<float> line = values.GetRowSpan(row).Slice(first, count);
+                for (int column = 0; column < count; column++)
+                    columns[(column * height) + row] = line[column];
+            }
+
+            for (int column = 0; column < count; column++)
+                quantiles[first + column] = Quantile(columns.AsSpan(column * height, height), share);
+        }
+
+        return quantiles;
     }
 
     /// <summary>The mean of the middle half, which unlike the median is not confined to whole counts.</summary>

@@ -16,6 +16,9 @@ internal sealed class ConeSlabs(ConeMethod method, Interval wanted) : ISlabSchem
     // The times the work that cuts may cost: so as to stay in memory, and otherwise so as to have smaller files.
     private const double MostWorkInMemory = 1.5, MostWorkInFiles = 1.15;
 
+    // Files keep every bit of the image and a cut does not, so they are cut only if that makes them so many times smaller.
+    private const int LeastPartsInFiles = 3;
+
     // The slices that are handed on at once take at most this share of the budget.
     private const int ResultShare = 4;
 
@@ -147,7 +150,7 @@ internal sealed class ConeSlabs(ConeMethod method, Interval wanted) : ISlabSchem
             double work = parts.Sum(part => part.Work) / uncut;
             if (canUseFiles && work > MostWorkInMemory)
                 return cheap;
-            cheap = work <= MostWorkInFiles ? parts : cheap;
+            cheap = work <= MostWorkInFiles && (parts.Length >= LeastPartsInFiles || !canUseFiles) ? parts : cheap;
         }
 
         if (parts.All(part => part.Fits(budget)))
