@@ -119,17 +119,7 @@ internal sealed class Solution : ISolution
     {
         var volume = new Volume(image.Slices, image.Rows, image.Columns);
         image.CopyTo(volume, driver);
-        return new(volume)
-        {
-            SigmaX = options.Prior.SigmaX!.Value,
-            SigmaY = options.SigmaY!.Value,
-            Iterations = outcome.Iterations,
-            StopReason = outcome.Reason,
-            ChangePercent = outcome.ChangePercent,
-            Objective = outcome.Objective,
-            Solver = outcome.Solver,
-            FourierIterations = outcome.FourierIterations,
-        };
+        return outcome.ToResult(volume, options);
     }
 
     public void Dispose()
@@ -208,5 +198,18 @@ internal sealed class Solution : ISolution
 
     public readonly record struct Outcome(
         int Iterations, double ChangePercent, double? Objective, StopReason Reason,
-        SolverKind Solver = SolverKind.Auto, int FourierIterations = 0);
+        SolverKind Solver = SolverKind.Auto, int FourierIterations = 0)
+    {
+        public ReconstructionResult ToResult(Volume volume, ReconstructionOptions options) => new(volume)
+        {
+            SigmaX = options.Prior.SigmaX!.Value,
+            SigmaY = options.SigmaY!.Value,
+            Iterations = Iterations,
+            StopReason = Reason,
+            ChangePercent = ChangePercent,
+            Objective = Objective,
+            Solver = Solver,
+            FourierIterations = FourierIterations,
+        };
+    }
 }

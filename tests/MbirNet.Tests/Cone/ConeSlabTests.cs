@@ -1,4 +1,3 @@
-using MbirNet.Numerics;
 using MbirNet.Phantoms;
 using MbirNet.Tests.Reference;
 
@@ -33,7 +32,7 @@ public sealed class ConeSlabTests : IDisposable
         Volume whole = Whole(slabs);
         SlabPlan plan = slabs.Plan(Slices, memoryBytes: 0);
         long budget = slabs.EstimateMemory(plan);
-        Assert.InRange(Peak(() => slabs.Run(plan, Read, Keep, memoryBytes: budget)), 1, budget - (1 << 20));
+        Assert.InRange(NativePeak.Of(() => slabs.Run(plan, Read, Keep, memoryBytes: budget)), 1, budget - (1 << 20));
         AssertNoSeam(whole, iterates ? 0.005 : 1e-5);
         Assert.Empty(Directory.GetFileSystemEntries(folder.Root));
     }
@@ -91,26 +90,11 @@ public sealed class ConeSlabTests : IDisposable
 
         // The estimate's first mebibyte is for small managed things.
         long estimate = reconstructor.EstimateMemory(Slices, options) - (1 << 20);
-        Assert.InRange(Peak(() => reconstructor.Reconstruct(Measured, options)), estimate / 2, estimate);
+        Assert.InRange(NativePeak.Of(() => reconstructor.Reconstruct(Measured, options)), estimate / 2, estimate);
     }
 
     private static SlabInput Read(int first, int count, CancellationToken cancellationToken) =>
         new(Measured.SliceRange(first, count));
-
-    private static long Peak(Action work)
-    {
-        var gate = new Lock();
-        long held = 0, peak = 0;
-        AlignedBuffer.Meter.Value = bytes =>
-        {
-            lock (gate)
-                peak = Math.Max(peak, held += bytes);
-        };
-        work();
-        AlignedBuffer.Meter.Value = null;
-        Assert.Equal(0, held);
-        return peak;
-    }
 
     private SlabReconstructor Create(bool iterates, string? scratch) => iterates
         ? new(reconstructor, Options, SlabInput.Sample(Read, Beam.Rows)) { ScratchFolder = scratch }

@@ -1,5 +1,4 @@
 using FsCheck;
-using MbirNet.Numerics;
 using MbirNet.Phantoms;
 using MbirNet.Tests.Reference;
 
@@ -52,30 +51,14 @@ public class MemoryTests
         using var reconstructor = new Reconstructor(geometry);
         using var stop = new CancellationTokenSource();
         var progress = new InlineProgress<ReconstructionProgress>(pass => (pass.Level == level ? stop : null)?.Cancel());
-        Peak(() =>
+        NativePeak.Of(() =>
             Assert.ThrowsAny<OperationCanceledException>(() => reconstructor.Reconstruct(scan, Brief, progress, stop.Token)));
     }
 
     private static void AssertBounded(ScanGeometry geometry, ImageGrid grid, int slices, ReconstructionOptions options)
     {
         using var reconstructor = new Reconstructor(geometry, grid);
-        long peak = Peak(() => reconstructor.Reconstruct(new(slices, geometry.Views, geometry.Channels), options));
+        long peak = NativePeak.Of(() => reconstructor.Reconstruct(new(slices, geometry.Views, geometry.Channels), options));
         Assert.InRange(peak, 1, reconstructor.EstimateMemory(slices, options));
-    }
-
-    /// <summary>The most native bytes that the work held at once. It must end with none.</summary>
-    private static long Peak(Action work)
-    {
-        var gate = new Lock();
-        long held = 0, peak = 0;
-        AlignedBuffer.Meter.Value = bytes =>
-        {
-            lock (gate)
-                peak = Math.Max(peak, held += bytes);
-        };
-        work();
-        AlignedBuffer.Meter.Value = null;
-        Assert.Equal(0, held);
-        return peak;
     }
 }

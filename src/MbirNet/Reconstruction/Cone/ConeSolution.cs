@@ -126,15 +126,7 @@ internal sealed class ConeSolution : ISolution
 
     /// <summary>The result for some slices, counted in the extent's frame.</summary>
     public ReconstructionResult Result(Solution.Outcome outcome, Interval slices, ParallelDriver driver) =>
-        new(LineImage.Read(slices, frame, state!.Image, workspace, driver))
-        {
-            SigmaX = options.Prior.SigmaX!.Value,
-            SigmaY = options.SigmaY!.Value,
-            Iterations = outcome.Iterations,
-            StopReason = outcome.Reason,
-            ChangePercent = outcome.ChangePercent,
-            Objective = outcome.Objective,
-        };
+        outcome.ToResult(LineImage.Read(slices, frame, state!.Image, workspace, driver), options);
 
     /// <summary>Frees the memory. Files that a later run can go on from stay.</summary>
     public void Dispose()
