@@ -69,6 +69,33 @@ public class ConeImageTests
     }
 
     [Fact]
+    public void The_air_beyond_an_object_that_ends_with_the_helix_stays_empty()
+    {
+        var angles = Angles.EvenlySpacedDegrees(0, 1080, 144);
+        ConeBeam helix = Circle() with { Angles = angles, Rows = 24, Heights = SourceHeights.Helix(angles, feed: 12) };
+        var rod = new Phantom(new Ellipse(0.04, 13, 13) { RadiusZ = 0.7 });
+        Sinogram measured = rod.ToConeSinogram(helix, Grid with { Slices = 60 });
+        using var reconstructor = new Reconstructor(helix, Grid with { Slices = 60 });
+        Volume image = reconstructor.Reconstruct(measured, Options with { MaxIterations = 5 }).Volume;
+        Assert.All([0, 59], slice => Assert.InRange(image.FlatSlice(slice).ToArray().Max(), 0, 0.002));
+    }
+
+    [Fact]
+    public void The_direction_of_a_helix_is_found_from_the_turns_that_pass_the_object()
+    {
+        var angles = Angles.EvenlySpacedDegrees(0, 2160, 432);
+        ConeBeam helix = Circle() with { Angles = angles, Rows = 24, Heights = SourceHeights.Helix(angles, feed: 18) };
+        var reversed = Angles.EvenlySpacedDegrees(0, -2160, 432);
+        Sinogram measured = PhotonNoise.Add(Egg.ToConeSinogram(helix with { SourceToDetector = 120 }, Grid), 20_000, seed: 1);
+        var scan = new Scan(measured, reversed)
+        {
+            Geometry = helix with { Angles = reversed, SourceToDetector = 120 },
+            HoldsLineIntegrals = true,
+        };
+        Assert.Equal("reverse", ScanPlan.Create(scan, new() { Auto = true }).Parameters["direction"]);
+    }
+
+    [Fact]
     public void Flat_faces_far_from_the_sources_plane_settle_on_the_coarse_levels()
     {
         var grid = new ImageGrid(64, 64, 0.5) { Slices = 48 };

@@ -95,6 +95,7 @@ public class RollTests
     [InlineData(360, 0)]
     [InlineData(200, 0)]
     [InlineData(1080, 16)]
+    [InlineData(1080, 32)]
     public void Opposite_rays_give_the_centre_and_roll_of_a_cone(double turn, double feed)
     {
         var angles = Angles.EvenlySpacedDegrees(0, turn, (int)(turn / 4));
@@ -105,6 +106,7 @@ public class RollTests
         MirrorFit fit = MirrorFit.Of(views, new(31.5, 15.5, 1), null, isReversed: false, longestSide: 512)!;
 
         Assert.Equal(-2, double.RadiansToDegrees(fit.Frame.Roll), tolerance: 0.25);
+        Assert.InRange(double.RadiansToDegrees(fit.RollError), 0, 0.25);
         Assert.Equal(truth.Geometry.CenterChannel, fit.Frame.Center, tolerance: 0.1);
     }
 

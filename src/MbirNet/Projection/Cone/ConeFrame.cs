@@ -79,7 +79,8 @@ internal sealed class ConeFrame
         SourceSlice(view), rows.First - CentralRow, rows.End - CentralRow, near / RowsPerRadian, far / RowsPerRadian);
 
     /// <summary>The slices that are seen from all round: wholly in every view of a circle, and between a helix's ends.</summary>
-    public Interval WellSeen()
+    /// <param name="widening">The share of the way from there to the last slices whose axis is seen at all.</param>
+    public Interval WellSeen(double widening)
     {
         double lowest = Enumerable.Range(0, Views).Min(SourceSlice), highest = Enumerable.Range(0, Views).Max(SourceSlice);
         double below = -CentralRow / RowsPerRadian, above = (Geometry.Rows - CentralRow) / RowsPerRadian;
@@ -87,9 +88,10 @@ internal sealed class ConeFrame
 
         // A source that moves has turned less at its ends, by up to all that it sees beyond itself.
         double lost = Math.Min(highest - lowest, Math.Max(0, end - first) / 2);
+        first = double.Lerp(first + lost, below * (near + far) / 2, widening);
+        end = double.Lerp(end - lost, above * (near + far) / 2, widening);
         return Interval.Between(
-            (int)Math.Clamp(Math.Ceiling(lowest + first + lost), 0, Slices),
-            (int)Math.Clamp(Math.Floor(highest + end - lost), 0, Slices));
+            (int)Math.Clamp(Math.Ceiling(lowest + first), 0, Slices), (int)Math.Clamp(Math.Floor(highest + end), 0, Slices));
     }
 
     /// <summary>The grid of some slices alone, which may lie beyond the volume.</summary>

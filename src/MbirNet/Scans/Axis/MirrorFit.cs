@@ -107,7 +107,11 @@ internal sealed record MirrorFit(DetectorFrame Frame, double CenterError, double
                     continue;
                 for (int unknown = 0; unknown < (views.Rows >= LeastRows ? Unknowns : 1); unknown++)
                 {
-                    var (ahead, behind) = (Measure(ray, nudged[unknown]), Measure(ray, pulled[unknown]));
+                    // On a helix the two rays meet different rows. The pair slides so that a roll moves both alike.
+                    double turn = nudged[unknown].Frame.Roll - state.Frame.Roll;
+                    float slide = (float)(turn * state.Frame.RowHeight * (ray.OppositeS - ray.S) / 2);
+                    var ahead = Measure(ray with { T = ray.T + slide }, nudged[unknown]);
+                    var behind = Measure(ray with { T = ray.T - slide }, pulled[unknown]);
                     direct[unknown] = (ahead.Direct - behind.Direct) / (2 * Nudge);
                     opposite[unknown] = (ahead.Opposite - behind.Opposite) / (2 * Nudge);
                 }

@@ -31,11 +31,12 @@ internal sealed class OppositeViews
 
     /// <summary>Reads views of the draft's scan, other than those that are set aside.</summary>
     public OppositeViews(ScanGeometry geometry, PlanDraft draft)
-        : this(geometry, draft.Scan.Rows, draft.WholeViews.Read, draft.UnusableViews)
+        : this(geometry, draft.Scan.Rows, draft.WholeViews.Read, draft.UnusableViews, PastTheObject(geometry, draft))
     {
     }
 
-    public OppositeViews(ScanGeometry geometry, int rows, Func<int, ViewImage> read, IEnumerable<int>? unusable = null)
+    public OppositeViews(
+        ScanGeometry geometry, int rows, Func<int, ViewImage> read, IEnumerable<int>? unusable = null, int[]? empty = null)
     {
         (this.geometry, Rows) = (geometry, rows);
         usable = [.. Enumerable.Range(0, geometry.Views).Except(unusable ?? [])];
@@ -44,7 +45,7 @@ internal sealed class OppositeViews
             return;
         double fanAngle = Math.Abs(geometry.FanAngle(geometry.Channels / 2.0));
         double width = Math.Min(2 * fanAngle, WidestWindow) + ((Extrapolation + 1) * step);
-        foreach (int view in ChoosePlaces(step))
+        foreach (int view in ChoosePlaces(step, empty ?? []))
         {
             double angle = geometry.Angles.Radians[view];
             var (near, far) = (Gather(view, angle, width), Gather(view, angle + Math.PI, width));
@@ -104,6 +105,18 @@ internal sealed class OppositeViews
         return rays;
     }
 
+    /// <summary>The views of a helix that hold much less matter than others, as its source has gone past the object.</summary>
+    private static int[] PastTheObject(ScanGeometry geometry, PlanDraft draft)
+    {
+        const double FullQuantile = 0.95, LeastShare = 0.7;
+        if (geometry.Cone is not { IsCircular: false })
+            return [];
+        Sinogram mean = PlaneRows.Mean(draft.Sample.Values);
+        float Mass(int view) => TensorPrimitives.Sum<float>(mean.Slice(0).GetRowSpan(view));
+        double least = LeastShare * Robust.Quantile([.. Enumerable.Range(0, mean.Views).Select(Mass)], FullQuantile);
+        return least > 0 ? [.. Enumerable.Range(0, mean.Views).Where(view => Mass(view) < least)] : [];
+    }
+
     /// <summary>A sequence that covers the unit cube evenly: multiples of the inverse powers of the root of x⁴ = x + 1.</summary>
     private static double Scatter(int index, int axis) =>
         index * axis switch { 0 => 0.8191725133961645, 1 => 0.6710436067037893, _ => 0.5497004779019703 } % 1;
@@ -128,7 +141,7 @@ internal sealed class OppositeViews
     }
 
     /// <summary>Evenly spread views of one half turn that have an opposite, or else the view that comes nearest to it.</summary>
-    private IEnumerable<int> ChoosePlaces(double step)
+    private IEnumerable<int> ChoosePlaces(double step, int[] empty)
     {
         double[] angles = [.. geometry.Angles.Radians.ToArray().Select(Turn)];
         double[] sorted = [.. usable.Select(view => angles[view]).Order()];
@@ -143,7 +156,7 @@ internal sealed class OppositeViews
 
         bool isHelix = geometry.Cone is { IsCircular: false };
         bool IsInFirstHalf(int view) => isHelix || Turn(angles[view] - angles[0]) >= 0;
-        int[] opposed = [.. usable.Where(view => Shortfall(view) < OppositeSteps * step && IsInFirstHalf(view))];
+        int[] opposed = [.. usable.Except(empty).Where(view => Shortfall(view) < OppositeSteps * step && IsInFirstHalf(view))];
         int count = Math.Min(opposed.Length, geometry.Fan is null ? ParallelPlaces : FanPlaces);
         return count == 0
             ? [usable.MinBy(Shortfall)]

@@ -14,6 +14,8 @@ internal static class DirectionChoice
     private const double LeastGain = 0.01, LeastStandardErrors = 4;
     private const int LeastParts = 4;
 
+    private const string Undecided = "unchecked, as opposite rays agree about as well either way";
+
     /// <summary>Applies a direction that was given. It comes before the centre is sought.</summary>
     public static void Apply(PlanDraft draft)
     {
@@ -40,13 +42,18 @@ internal static class DirectionChoice
             ? frame with { Center = RotationCenter.Find(PlaneRows.ForMean(draft), Reversed(draft.Geometry.InPlane)).Channel }
             : frame;
         if ((Fit(frame, false), Fit(other, true)) is not ({ } forward, { } reverse))
+        {
+            if (draft.Settings.Auto)
+                Tell(draft, isReversed: false, "unchecked, as too few rays have an opposite");
             return;
+        }
+
         string Evidence(MirrorFit taken, MirrorFit left) =>
             Invariant($"opposite rays differ by {100 * taken.Mismatch:0}% that way, and by {100 * left.Mismatch:0}% the other");
         if (!IsBetter(reverse, forward))
         {
-            if (draft.Settings.Auto && IsBetter(forward, reverse))
-                Tell(draft, isReversed: false, Evidence(forward, reverse));
+            if (draft.Settings.Auto)
+                Tell(draft, isReversed: false, IsBetter(forward, reverse) ? Evidence(forward, reverse) : Undecided);
         }
         else if (draft.Settings.Auto)
         {

@@ -7,7 +7,7 @@ internal static class RollChoice
 {
     // A roll counts once it moves a corner of the detector by so many pixels, and is so many standard errors large.
     private const double WarnedPixels = 1, MendedPixels = 0.3, LeastStandardErrors = 4;
-    private const double LeastDegrees = 0.005;
+    private const double LeastDegrees = 0.005, MostErrorDegrees = 2;
     private const int Decimals = 3;
 
     public static void Plan(PlanDraft draft)
@@ -56,6 +56,10 @@ internal static class RollChoice
                 $"The roll cannot be measured: that takes {MirrorFit.LeastRows} rows of opposite views that match.",
                 $"Give --roll DEGREES if it is known.");
         }
+        else if (isSought && recorded == 0 && draft.Geometry.Cone is not null)
+        {
+            Apply(draft, 0, "unchecked, as opposite views do not show it");
+        }
 
         if (recorded != 0)
             Apply(draft, recorded, Words.Recorded);
@@ -67,7 +71,9 @@ internal static class RollChoice
             return null;
         var views = new OppositeViews(draft.Geometry, draft);
         MirrorFit? fit = MirrorFit.Of(views, frame, draft.Settings.Shifts, isReversed: false, WholeViews.LongestSide);
-        return fit is { Mismatch: < MirrorFit.WorstMismatch } && double.IsFinite(fit.RollError) ? fit : null;
+        return fit is { Mismatch: < MirrorFit.WorstMismatch } && fit.RollError < double.DegreesToRadians(MostErrorDegrees)
+            ? fit
+            : null;
     }
 
     private static void Apply(PlanDraft draft, double degrees, string reason)

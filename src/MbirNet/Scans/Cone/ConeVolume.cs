@@ -82,6 +82,8 @@ internal static class ConeVolume
             throw draft.Refusal("slices-unseen", $"No ray crosses any slice of the volume.", remedy);
         if (seen.Contains(false))
         {
+            if (seen[0] && seen[^1])
+                remedy = $"They lie between the source's heights: check those, or take a part with --slices.";
             draft.Find(
                 "slices-unseen",
                 $"No ray crosses {seen.Count(slice => !slice)} of the {frame.Slices} slices ({Unseen(seen)}).",

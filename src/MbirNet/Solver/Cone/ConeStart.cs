@@ -97,14 +97,20 @@ internal sealed class ConeStart(ConeWorkspace workspace, double stopPercent, Pro
     /// Continues the last slices that are well seen through those beyond. From zeros, the matter out there would first be put
     /// into the slices that most rays cross, and only the prior would spread it out again, slowly.
     /// </summary>
+    /// <remarks>
+    /// The object may end just beyond them, and what no ray sees would keep its copy. So this is repeated from farther out.
+    /// </remarks>
     private void SeedEnds(ConeSolver solver, ConeFrame frame, ConeState state)
     {
-        for (int iteration = 0; iteration < SeedIterations; iteration++)
-            solver.Iterate(driver);
-        Interval seen = frame.WellSeen();
-        if (seen.Count == 0)
-            return;
-        foreach (FloatStore image in (FloatStore[])[state.Image, state.Lead])
-            LineResampling.ContinueEnds(frame, image, seen, workspace, driver);
+        foreach (double widening in (double[])[0, 0.4, 0.8])
+        {
+            for (int iteration = 0; iteration < SeedIterations; iteration++)
+                solver.Iterate(driver);
+            Interval seen = frame.WellSeen(widening);
+            if (seen.Count == 0)
+                continue;
+            foreach (FloatStore image in (FloatStore[])[state.Image, state.Lead])
+                LineResampling.ContinueEnds(frame, image, seen, workspace, driver);
+        }
     }
 }
