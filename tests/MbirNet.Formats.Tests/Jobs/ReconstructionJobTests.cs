@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using System.Text.Json.Nodes;
 using MbirNet.Formats.Jobs;
 using MbirNet.Phantoms;
@@ -7,7 +8,10 @@ namespace MbirNet.Formats.Tests.Jobs;
 public sealed class ReconstructionJobTests : IDisposable
 {
     private const int Slices = 48;
-    private const long Small = MemoryBudget.ProcessBytes + 500_000, Large = MemoryBudget.ProcessBytes + 800_000;
+
+    // The smallest slab is padded to a whole vector of slices.
+    private static readonly long Small = MemoryBudget.ProcessBytes + (Vector512.IsHardwareAccelerated ? 700_000 : 500_000);
+    private static readonly long Large = Small + 300_000;
 
     private static readonly ParallelBeam Geometry = new(Angles.EvenlySpacedDegrees(0, 180, 24), 24) { CenterOffset = 1 };
     private static readonly Scan Scan = Simulate(seed: 1);

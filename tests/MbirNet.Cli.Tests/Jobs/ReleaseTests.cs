@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using System.Text.Json.Nodes;
 using MbirNet.Formats;
 using MbirNet.Formats.Classic;
@@ -5,8 +6,8 @@ using MbirNet.Phantoms;
 
 namespace MbirNet.Cli.Tests.Jobs;
 
-/// <summary>What version 1.0.0 wrote, by tests/Fixtures/write-fixtures, opens whole.</summary>
-public sealed class FirstReleaseTests : IDisposable
+/// <summary>What a release wrote, by tests/Fixtures/write-fixtures, opens whole.</summary>
+public abstract class ReleaseTests : IDisposable
 {
     private const string Model =
         "--sharpness -2 --weights transmission --no-positivity --ring-width 3 --dark 2 --size 10" +
@@ -14,9 +15,9 @@ public sealed class FirstReleaseTests : IDisposable
 
     private readonly TempFolder folder = new();
 
-    public FirstReleaseTests()
+    protected ReleaseTests(string version)
     {
-        string fixtures = Path.Combine(Repository.Root, "tests", "Fixtures", "1.0.0");
+        string fixtures = Path.Combine(Repository.Root, "tests", "Fixtures", version);
         foreach (string file in Directory.GetFiles(fixtures, "*", SearchOption.AllDirectories))
         {
             string copy = folder[Path.GetRelativePath(fixtures, file)];
@@ -27,7 +28,11 @@ public sealed class FirstReleaseTests : IDisposable
 
     private ScanGeometry ClassicScanner => SinogramParameters.Read(folder["classic/s"]).Geometry;
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose()
+    {
+        folder.Dispose();
+        GC.SuppressFinalize(this);
+    }
 
     [Theory]
     [InlineData("resumed.npy", "--resume", 0)]
@@ -51,7 +56,6 @@ public sealed class FirstReleaseTests : IDisposable
     [Theory]
     [InlineData("--sharpness -2", "--sharpness -1", "--sharpness")]
     [InlineData(" --no-positivity", "", "--no-positivity")]
-    [InlineData("--dark 2", "--dark 3", "--dark")]
     [InlineData("--overlap 4", "--overlap 5", "--overlap")]
     [InlineData("--size 10", "--size 10 --center 6", "--center")]
     [InlineData("--size 10", "--size 10 --angle-range 1:181", "the angles")]
@@ -65,7 +69,8 @@ public sealed class FirstReleaseTests : IDisposable
         MbirRun run = Mbir.Run("-i", set, "-j", set, "-k", set, "-s", set, "-r", resumed, "--overlap", "4", "--resume");
         Assert.Contains("slabs are finished", run.Succeeded().Error);
         Volume image = new SliceFiles(resumed, SliceKind.Image).ReadVolume(0, 24, new(10, 9));
-        Assert.InRange(Metrics.Nrmse(image, Load("classic/volume.npy")), 0, 0.001);
+        int bits = Vector512.IsHardwareAccelerated ? 512 : Vector256.IsHardwareAccelerated ? 256 : 128;
+        Assert.InRange(Metrics.Nrmse(image, Load($"classic/volume-{bits}.npy")), 0, 0.001);
     }
 
     [Fact]
@@ -86,13 +91,13 @@ public sealed class FirstReleaseTests : IDisposable
     [Fact]
     public void Every_key_of_its_report_is_still_written_with_the_same_meaning()
     {
-        string[] ofTheRun = ["version", "input", "output", "seconds", "warnings", "iterations", "changePercent"];
+        string[] ofTheRun = ["version", "input", "output", "seconds", "warnings", "iterations", "changePercent", "command"];
         Reconstruct("again.h5", $"{Model} --report", folder["again.json"]).Succeeded();
         JsonNode now = JsonNode.Parse(File.ReadAllText(folder["again.json"]))!;
         Assert.All(JsonNode.Parse(File.ReadAllText(folder["report.json"]))!.AsObject(), old =>
         {
             Assert.Equal(old.Value!.GetValueKind(), now[old.Key]?.GetValueKind());
-            if (ofTheRun.Contains(old.Key))
+            if (ofTheRun.Contains(old.Key) || old.Value is JsonArray)
                 return;
             if (old.Value.AsValue().TryGetValue(out double number))
                 Assert.Equal(number, (double)now[old.Key]!, 1e-5 * Math.Abs(number));
@@ -141,5 +146,38 @@ public sealed class FirstReleaseTests : IDisposable
     {
         using var stack = ImageStack.Open(folder[name]);
         return stack.ReadVolume();
+    }
+
+    public sealed class Version1Point0() : ReleaseTests("1.0.0")
+    {
+        [Fact]
+        public void Its_unfinished_job_refuses_another_dark_level() =>
+            Its_unfinished_job_refuses_other_options_by_name("--dark 2", "--dark 3", "--dark");
+    }
+
+    public sealed class Version1Point1() : ReleaseTests("1.1.0")
+    {
+        [Fact]
+        public void Its_unfinished_job_refuses_another_dark_level() =>
+            Its_unfinished_job_refuses_other_options_by_name("--dark 2", "--dark 3", "the input");
+
+        [Fact]
+        public void Its_HDF5_file_keeps_its_cone()
+        {
+            using var scan = ScanFile.Open(folder["helix.h5"]);
+            var cone = Assert.IsType<ConeBeam>(scan.RecordedGeometry(scan.ReadAngles()!.Angles));
+            Assert.Equal((120, 2, 2, 2.5), (cone.SourceToDetector, cone.Magnification, cone.ChannelPitch, cone.RowPitch));
+            Assert.Equal((4.25, 2), (cone.CenterRow, cone.RollDegrees));
+            Assert.Equal(8, cone.Heights!.Values[20] - cone.Heights.Values[0], 1e-9);
+        }
+
+        [Fact]
+        public void Its_unfinished_cone_job_goes_on()
+        {
+            string[] options = "--size 10x10x24 --stop-threshold 0.001 --max-iterations 300 --resume".Split(' ');
+            MbirRun run = Mbir.Run(["reconstruct", folder["helix.h5"], "-o", folder["helix.npy"], .. options]);
+            Assert.Contains("slabs are finished", run.Succeeded().Error);
+            Assert.InRange(Metrics.Nrmse(Load("helix.npy"), Load("helix-volume.h5")), 0, 0.001);
+        }
     }
 }
