@@ -97,7 +97,7 @@ public abstract class ReleaseTests : IDisposable
         Assert.All(JsonNode.Parse(File.ReadAllText(folder["report.json"]))!.AsObject(), old =>
         {
             Assert.Equal(old.Value!.GetValueKind(), now[old.Key]?.GetValueKind());
-            if (ofTheRun.Contains(old.Key) || old.Value is JsonArray)
+            if (ofTheRun.Contains(old.Key) || old.Value is not JsonValue)
                 return;
             if (old.Value.AsValue().TryGetValue(out double number))
                 Assert.Equal(number, (double)now[old.Key]!, 1e-5 * Math.Abs(number));
