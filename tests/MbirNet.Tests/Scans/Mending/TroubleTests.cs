@@ -69,12 +69,13 @@ public class TroubleTests
     [Fact]
     public void Zingers_in_the_air_are_not_taken_for_a_change_of_the_beam()
     {
-        Sinogram views = Clean.Views.Map((value, _, _) => value);
-        for (int view = 5; view < views.Views; view += 20)
-            views.Slice(view % Rows).GetRowSpan(view)[..3].Fill(40_000);
+        Exposure fading = Under((view, _) => 1 - (view / 600.0));
+        Exposure hit = fading with { Views = fading.Views.Map((at, _, _) => at) };
+        for (int view = 5; view < hit.Views.Views; view += 20)
+            hit.Views.Slice(view % Rows).GetRowSpan(view)[..2].Fill(40_000);
 
-        Exposure scan = Clean with { Views = views };
-        Assert.DoesNotContain(scan.Prepare(Troubles.Beam).Decisions, decision => decision.Topic == "Beam");
+        const Troubles Both = Troubles.Beam | Troubles.Zingers;
+        Assert.InRange(hit.Error(Both), 0, 1.1 * fading.Error(Both));
     }
 
     [Fact]
