@@ -7,7 +7,7 @@ namespace MbirNet.Slabs;
 /// <remarks>
 /// Oblique rays tie each slice to many others, so a thin slab by itself would cost many times its share. Slabs are therefore only
 /// the pieces in which slices are handed on, and adjacent ones are solved together, as a <see cref="ConePart"/>. A part that does
-/// not fit in memory keeps its arrays in scratch files, which changes no bit of its image.
+/// not fit in memory keeps its arrays in scratch files, which changes its image by rounding at most.
 /// </remarks>
 /// <param name="method">The method.</param>
 /// <param name="wanted">The slices of the volume that plans cover.</param>
@@ -16,7 +16,7 @@ internal sealed class ConeSlabs(ConeMethod method, Interval wanted) : ISlabSchem
     // The times the work that cuts may cost: so as to stay in memory, and otherwise so as to have smaller files.
     private const double MostWorkInMemory = 1.5, MostWorkInFiles = 1.15;
 
-    // Files keep every bit of the image and a cut does not, so they are cut only if that makes them so many times smaller.
+    // A cut changes the image more than files do, so it is made only if it leaves them so many times smaller.
     private const int LeastPartsInFiles = 3;
 
     // The slices that are handed on at once take at most this share of the budget.
