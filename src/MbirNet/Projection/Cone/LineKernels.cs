@@ -114,18 +114,9 @@ internal static unsafe class LineKernels<TVector>
     public static void Spread<TTaps>(float* edges, nint first, nint end, float* weights, float* rows, nint stride)
         where TTaps : struct, IConstant
     {
-        TVector w0 = weights[0], w1 = weights[TVector.Count], w2 = weights[2 * TVector.Count], w3 = weights[3 * TVector.Count];
-        float* rows1 = rows + stride, rows2 = rows1 + stride, rows3 = rows2 + stride;
+        var taps = new ChannelTaps<TVector, TTaps>(weights, rows, stride);
         for (nint i = first; i < end; i += TVector.Count)
-        {
-            TVector value = TVector.Load(edges + i + 1) - TVector.Load(edges + i);
-            TVector.Store(TVector.MultiplyAdd(value, w0, TVector.Load(rows + i)), rows + i);
-            TVector.Store(TVector.MultiplyAdd(value, w1, TVector.Load(rows1 + i)), rows1 + i);
-            if (TTaps.Value > 2)
-                TVector.Store(TVector.MultiplyAdd(value, w2, TVector.Load(rows2 + i)), rows2 + i);
-            if (TTaps.Value > 3)
-                TVector.Store(TVector.MultiplyAdd(value, w3, TVector.Load(rows3 + i)), rows3 + i);
-        }
+            taps.Add(TVector.Load(edges + i + 1) - TVector.Load(edges + i), i);
     }
 
     /// <summary>Writes the weighted sum of the rows of 2 to 4 adjacent channels, or adds it to what is there.</summary>

@@ -28,19 +28,10 @@ internal static unsafe class SlidingEdges<TVector>
     public static void Spread<TTaps>(float* sums, in SlidingRun run, float* weights, float* rows, nint stride)
         where TTaps : struct, IConstant
     {
-        TVector w0 = weights[0], w1 = weights[TVector.Count], w2 = weights[2 * TVector.Count], w3 = weights[3 * TVector.Count];
+        var taps = new ChannelTaps<TVector, TTaps>(weights, rows, stride);
         var walk = new Walk(sums, run);
-        float* rows1 = rows + stride, rows2 = rows1 + stride, rows3 = rows2 + stride;
         for (nint i = run.First, end = run.End; i < end; i += TVector.Count)
-        {
-            TVector value = walk.Next();
-            TVector.Store(TVector.MultiplyAdd(value, w0, TVector.Load(rows + i)), rows + i);
-            TVector.Store(TVector.MultiplyAdd(value, w1, TVector.Load(rows1 + i)), rows1 + i);
-            if (TTaps.Value > 2)
-                TVector.Store(TVector.MultiplyAdd(value, w2, TVector.Load(rows2 + i)), rows2 + i);
-            if (TTaps.Value > 3)
-                TVector.Store(TVector.MultiplyAdd(value, w3, TVector.Load(rows3 + i)), rows3 + i);
-        }
+            taps.Add(walk.Next(), i);
     }
 
     /// <summary>Adds each cell's overlap with the source to a line.</summary>

@@ -111,10 +111,9 @@ internal sealed class OppositeViews
         const double FullQuantile = 0.95, LeastShare = 0.7;
         if (geometry.Cone is not { IsCircular: false })
             return [];
-        Sinogram mean = PlaneRows.Mean(draft.Sample.Values);
-        float Mass(int view) => TensorPrimitives.Sum<float>(mean.Slice(0).GetRowSpan(view));
-        double least = LeastShare * Robust.Quantile([.. Enumerable.Range(0, mean.Views).Select(Mass)], FullQuantile);
-        return least > 0 ? [.. Enumerable.Range(0, mean.Views).Where(view => Mass(view) < least)] : [];
+        float[] means = new ViewMeans(draft.Sample.Values, weights: null).Means;
+        double least = LeastShare * Robust.Quantile(means, FullQuantile);
+        return least > 0 ? [.. Enumerable.Range(0, means.Length).Where(view => means[view] < least)] : [];
     }
 
     /// <summary>A sequence that covers the unit cube evenly: multiples of the inverse powers of the root of x⁴ = x + 1.</summary>
